@@ -1,0 +1,1 @@
+"""The built-in Pyomo formulations, found through entry points as any plug-in is."""

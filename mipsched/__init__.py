@@ -1,0 +1,69 @@
+"""A workbench for scheduling with sequence-dependent setups.
+
+The public names are imported on first use, so that `import mipsched` stays instant.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .auditing import audit
+    from .bounding import bounds
+    from .catalog import generate, methods
+    from .checking import check
+    from .core.errors import InputError, MipschedError, Refusal, ScheduleFault
+    from .core.result import Result
+    from .exporting import export
+    from .files.instances import read, write
+    from .files.results import read_result
+    from .single_machine.instance import Job, SingleMachine
+    from .solving import solve
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "InputError",
+    "Job",
+    "MipschedError",
+    "Refusal",
+    "Result",
+    "ScheduleFault",
+    "SingleMachine",
+    "audit",
+    "bounds",
+    "check",
+    "export",
+    "generate",
+    "methods",
+    "read",
+    "read_result",
+    "solve",
+    "write",
+]
+
+_HOMES = {
+    "auditing": ("audit",),
+    "bounding": ("bounds",),
+    "catalog": ("generate", "methods"),
+    "checking": ("check",),
+    "core.errors": ("InputError", "MipschedError", "Refusal", "ScheduleFault"),
+    "core.result": ("Result",),
+    "exporting": ("export",),
+    "files.instances": ("read", "write"),
+    "files.results": ("read_result",),
+    "single_machine.instance": ("Job", "SingleMachine"),
+    "solving": ("solve",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f".{home}", __name__), name)
+    if name in ("study", "tsp"):
+        return importlib.import_module(f".{name}", __name__)
+    raise AttributeError(f"module 'mipsched' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

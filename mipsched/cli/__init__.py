@@ -1,0 +1,85 @@
+"""The command line: one file a command. Heavy imports wait inside the commands, so `--help` is instant."""
+
+import logging
+import os
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from .. import __version__
+from ..core.errors import MipschedError, ScheduleFault
+from . import audit, bounds, check, compare, convert, export, generate, methods, report, solve, study, tsp
+
+app = typer.Typer(
+    help="Scheduling with sequence-dependent setups: checked schedules, proven bounds, fair comparisons.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+for _command in (
+    solve,
+    check,
+    bounds,
+    tsp,
+    compare,
+    study,
+    report,
+    audit,
+    generate,
+    convert,
+    export,
+    methods,
+):
+    app.command(_command.__name__.rpartition(".")[2])(_command.command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"mipsched {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    logging.basicConfig(format="%(message)s")
+    # Pyomo logs to standard output what we report in one message of our own.
+    logging.getLogger("pyomo").setLevel(logging.CRITICAL)
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        app(prog_name="mipsched")
+    except SystemExit as finished:
+        _leave(finished.code if isinstance(finished.code, int) else 0)
+    except ScheduleFault as fault:
+        print(f"fault: {fault}", file=sys.stderr)
+        _leave(1)
+    except MipschedError as failure:
+        print(f"error: {failure}", file=sys.stderr)
+        _leave(2)
+    except MemoryError:
+        print("error: out of memory. Use the default method, or a smaller instance", file=sys.stderr)
+        _leave(2)
+
+
+def _leave(status: int) -> None:
+    from ..core.supervisor import work_left_running
+
+    if work_left_running():
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(status)
+    sys.exit(status)

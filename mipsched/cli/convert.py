@@ -1,0 +1,22 @@
+"""`mipsched convert`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from .arguments import Reader, reads_instance
+
+
+@reads_instance
+def command(
+    read: Reader, out: Annotated[Path, Option(metavar="FILE.json", help="The file to write.")]
+) -> None:
+    """Write an instance in our JSON format."""
+    from ..core.atomic import require_writable
+    from ..files.instances import write
+
+    require_writable(out, (".json",))
+    instance = read()
+    write(instance, out)
+    print(f"wrote {out}: {instance.problem}, {instance.size} jobs")

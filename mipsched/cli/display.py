@@ -1,0 +1,85 @@
+"""What the terminal shows: tables, numbers and live progress. Users' text is never read as markup."""
+
+import json
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ..core.result import Point
+
+_QUIET_SECONDS = 1.0
+_LOG_SECONDS = 2.0
+
+
+def number(value: float | None) -> str:
+    return "-" if value is None else f"{value:.0f}" if value == int(value) else f"{value:.10g}"
+
+
+def percent(share: float | None) -> str:
+    return "-" if share is None else "<0.01%" if 0 < share < 1e-4 else f"{share:.2%}"
+
+
+def print_json(document: Any) -> None:
+    print(json.dumps(document, allow_nan=False))
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) -> None:
+    """Print a table whose first `left` columns are text and whose others are numbers."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for index, title in enumerate(header):
+        table.add_column(Text(title), justify="left" if index < left else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*(Text("".join(c if c.isprintable() else " " for c in str(cell))) for cell in row))
+    Console(width=None if sys.stdout.isatty() else 200).print(table)
+
+
+@contextmanager
+def output_kept_clean() -> Iterator[None]:
+    """Send whatever solvers and users' code print to standard error."""
+    sys.stdout.flush()
+    kept = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(kept, 1)
+        os.close(kept)
+
+
+@contextmanager
+def live_progress() -> Iterator[Callable[[str], Callable[["Point"], None]]]:
+    """Yield a maker of labelled progress callbacks: one live line on a terminal, else a line now and then."""
+    live = sys.stderr.isatty()
+
+    def labelled(label: str) -> Callable[["Point"], None]:
+        shown_at, shown = _QUIET_SECONDS - _LOG_SECONDS, None
+
+        def show(point: "Point") -> None:
+            nonlocal shown_at, shown
+            pause = 0.1 if live else _LOG_SECONDS if point[1:] != shown else 5 * _LOG_SECONDS
+            if point.time - shown_at < pause:
+                return
+            shown_at, shown = point.time, point[1:]
+            line = (
+                f"{label}{point.time:6.1f} s  incumbent {number(point.objective)}  "
+                f"bound {number(point.bound)}  gap {percent(point.gap)}"
+            )
+            print(f"\r\x1b[K{line}" if live else line, end="" if live else "\n", file=sys.stderr, flush=True)
+
+        return show
+
+    try:
+        with output_kept_clean():
+            yield labelled
+    finally:
+        if live:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)

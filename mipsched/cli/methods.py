@@ -1,0 +1,39 @@
+"""`mipsched methods`."""
+
+import json
+from itertools import groupby
+from typing import Annotated
+
+from typer import Argument
+
+from ..core.errors import InputError, unknown_name
+from . import display
+from .arguments import AsJson
+
+
+def command(
+    name: Annotated[str | None, Argument(metavar="[NAME]", help="Show this one, with its options.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """List the methods, bounds and generators."""
+    from ..catalog import methods
+
+    everything = methods()
+    entries = [entry for entry in everything if name in (None, entry["name"])]
+    if not entries:
+        raise InputError(unknown_name("name", name, dict.fromkeys(entry["name"] for entry in everything)))
+    if as_json:
+        display.print_json(entries)
+    elif name is None:
+        for (problem, kind), group in groupby(entries, lambda entry: (entry["problem"], entry["kind"])):
+            display.print_table(
+                [f"{problem} {kind}s", ""], ((e["name"], e["summary"]) for e in group), left=2
+            )
+            print()
+    else:
+        for entry in entries:
+            print(f"{name} ({entry['problem']} {entry['kind']}): {entry['summary']}\n")
+            rows = [(key, json.dumps(o["default"]), o["description"]) for key, o in entry["options"].items()]
+            if rows:
+                display.print_table(["--set", "default", "meaning"], rows, left=3)
+                print()

@@ -1,0 +1,122 @@
+"""`mipsched solve`."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Exit, Option
+
+from . import display
+from .arguments import (
+    FIGURE_SUFFIXES,
+    AsJson,
+    Plot,
+    Reader,
+    Seed,
+    Settings,
+    Threads,
+    TimeLimit,
+    options_from,
+    reads_instance,
+)
+
+if TYPE_CHECKING:
+    from ..core.problem import Instance
+    from ..core.result import Result
+
+_ROWS_SHOWN = 30
+
+
+@reads_instance
+def command(
+    read: Reader,
+    method: Annotated[str, Option(metavar="NAME", help="A method, or a formulation's .py file.")] = "auto",
+    settings: Settings = None,
+    time_limit: TimeLimit = 60,
+    seed: Seed = 0,
+    threads: Threads = None,
+    warm_start: Annotated[
+        str | None, Option(metavar="METHOD_OR_RESULT_FILE", help="Start from this schedule.")
+    ] = None,
+    warm_start_time: Annotated[
+        float | None,
+        Option(
+            metavar="SECONDS", help="Time for a warm-start method. [default: 5, or a quarter of the limit]"
+        ),
+    ] = None,
+    as_json: AsJson = False,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Save the result as .json.")] = None,
+    plot: Plot = None,
+) -> None:
+    """Find a schedule, and a proof of how good it is."""
+    from ..core.atomic import require_writable
+    from ..core.budget import Budget
+
+    budget = Budget.from_limit(time_limit)
+    with budget.ended_by_signals():
+        from ..files.results import write_result
+        from ..solving import solve_within
+
+        if out:
+            require_writable(out, (".json",))
+        if plot:
+            require_writable(plot, FIGURE_SUFFIXES)
+        instance = read()
+        with display.live_progress() as progress:
+            result = solve_within(
+                budget,
+                instance,
+                method,
+                seed=seed,
+                threads=threads,
+                warm_start=warm_start,
+                warm_start_time=warm_start_time,
+                options=options_from(settings),
+                progress=progress(""),
+            )
+        for note in result.notes:
+            print(f"note: {note}", file=sys.stderr)
+        try:
+            if out:
+                write_result(result, out)
+        finally:
+            # A full disk must not cost the user the result, nor a closed pipe the file.
+            if as_json:
+                display.print_json(result.to_json())
+            else:
+                _print(result)
+        if plot and result.schedule:
+            _draw(instance, result, plot)
+    raise Exit(128 + result.signal if result.signal else 0 if result.schedule else 1)
+
+
+def _print(result: "Result") -> None:
+    if result.schedule:
+        columns = list(result.schedule[0])
+        display.print_table(columns, ([row[c] for c in columns] for row in result.schedule[:_ROWS_SHOWN]))
+        if (hidden := len(result.schedule) - _ROWS_SHOWN) > 0:
+            print(f"... and {hidden} more rows; --out saves them all")
+        print()
+    lines = {
+        "status": result.status + (" (interrupted)" if result.signal else ""),
+        "objective": display.number(result.objective),
+        "bound": display.number(result.bound),
+        "gap": display.percent(result.gap),
+        **{name.replace("_", " "): display.number(value) for name, value in result.figures.items()},
+        "runtime": f"{result.runtime:.2f} s",
+    }
+    if start := result.warm_start:
+        taken = "taken" if start["accepted"] else "not taken"
+        lines["warm start"] = f"{display.number(start['objective'])} from {start['source']}, {taken}"
+    for name, value in lines.items():
+        print(f"{name:<16}{value}")
+
+
+def _draw(instance: "Instance", result: "Result", path: Path) -> None:
+    from ..core import drawing
+    from ..core.registry import problem_of
+
+    title = f"{instance.name}: cost {display.number(result.objective)}, {result.status}"
+    if result.status != "optimal" and result.gap is not None:
+        title += f", gap {display.percent(result.gap)}"
+    drawing.save(drawing.gantt(problem_of(instance).chart(instance, result.as_schedule()), title), path)

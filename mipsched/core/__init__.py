@@ -1,0 +1,1 @@
+"""What every problem shares: results, methods, the time budget, the registry and errors."""

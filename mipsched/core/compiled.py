@@ -1,0 +1,75 @@
+"""The decorators for compiled kernels, and what kernels share."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event, types
+from numba.extending import intrinsic
+
+from . import clock
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def kernel(function: F) -> F:
+    """Compile on first use, cache on disk, and run without the GIL."""
+    return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def leaf(function: F) -> F:
+    """A kernel that allocates nothing. Without reference counts, passing arrays to it is free."""
+    return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
+
+
+@intrinsic
+def _atomic_first(_context: Any, flag: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array = context.make_array(signature.args[0])(context, builder, arguments[0])
+        return builder.load_atomic(array.data, "monotonic", 1)
+
+    return types.uint8(flag), generate
+
+
+@leaf
+def stopped(flag: np.ndarray) -> bool:
+    """Read a `Budget.flag`. A plain read would be hoisted out of the loop that polls it."""
+    return bool(_atomic_first(flag) != 0)
+
+
+def random_state(seed: int, stream: int = 0) -> np.ndarray:
+    """Return the state for `below` and `uniform`. Each thread takes its own stream."""
+    return np.random.SeedSequence([seed, stream]).generate_state(1, np.uint64)
+
+
+@leaf
+def _splitmix(state: np.ndarray) -> np.uint64:
+    state[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = state[0]
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))
+
+
+@leaf
+def below(state: np.ndarray, limit: int) -> int:
+    """Draw an integer from 0 to `limit - 1`, for a limit under 2**32."""
+    return int(np.int64(((_splitmix(state) >> np.uint64(32)) * np.uint64(limit)) >> np.uint64(32)))
+
+
+@leaf
+def uniform(state: np.ndarray) -> float:
+    """Draw from the interval (0, 1]."""
+    return float(np.int64(_splitmix(state) >> np.uint64(11)) + 1) * 2.0**-53
+
+
+class _PauseTheClock(event.Listener):
+    def on_start(self, _event: Any) -> None:
+        clock.begin_compilation()
+
+    def on_end(self, _event: Any) -> None:
+        clock.end_compilation()
+
+
+event.register("numba:compile", _PauseTheClock())

@@ -1,0 +1,138 @@
+"""What a kind of problem gives the shared code. Commands, studies and reports see nothing else."""
+
+import pkgutil
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, TypeVar
+
+from .chart import Chart
+from .errors import InputError, Refusal
+from .records import Options, parse
+from .schedule import Cost, Schedule
+
+if TYPE_CHECKING:
+    import random
+
+    from .run import Run
+
+INSTANCE_FORMAT = "mipsched/1"
+
+
+class Instance(Protocol):
+    @property
+    def problem(self) -> str:
+        """The name of its kind of problem."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def size(self) -> int:
+        """The number of jobs, by which studies group instances."""
+
+    @property
+    def cost_scale(self) -> int:
+        """Methods see whole costs: the user's, times this."""
+
+
+T = TypeVar("T", bound=Instance)
+
+
+@dataclass(frozen=True)
+class Method:
+    """A way to find schedules, bounds or both. It reports them to its `Run` as it goes."""
+
+    summary: str
+    work: Callable[["Run[Any]", Any], object]
+    options: type[Options] = Options
+    admit: Callable[[Any, Any], object] = lambda instance, options: None
+    """Raises a Refusal for what the method cannot do, before a warm start takes any time."""
+    file: str | None = None
+    """The formulation's file, if it is one: a study repeats its runs when that changes."""
+
+
+@dataclass(frozen=True)
+class Generator:
+    """`make(jobs, seed, options)` returns the same instance whenever it gets the same arguments."""
+
+    summary: str
+    make: Callable[[int, int, Any], Instance]
+    options: type[Options] = Options
+    default_jobs: int | None = None
+
+
+@dataclass(frozen=True)
+class ModelLink(Generic[T]):
+    """How schedules pass into and out of a Pyomo model that follows the problem's naming convention."""
+
+    read: Callable[[Any, T], Schedule]
+    """Return the best schedule that the variables' values stand for, or raise ScheduleFault."""
+    write: Callable[[Any, T, Schedule], None]
+    """Give a value to each variable that the convention names."""
+    nonzeros: Callable[[T], int]
+    """The size of a typical model, for formulations that give no estimate of their own."""
+    required: tuple[str, ...]
+    """The model's components that `read` and `write` cannot do without."""
+    read_as_timed: Callable[[Any, T], Schedule | None] = lambda model, instance: None
+    """Return the schedule with the model's own times, where `read` improves on them."""
+
+
+@dataclass(frozen=True)
+class SmallCases(Generic[T]):
+    """Awkward instances small enough to enumerate, for audits."""
+
+    draw: Callable[["random.Random"], T]
+    simpler: Callable[[T], Iterable[T]]
+    """Variants that are each one step smaller."""
+    schedules: Callable[[T], Iterable[Schedule]]
+    """The best-timed schedule of every feasible way to order the work."""
+
+
+class Problem(ABC, Generic[T]):
+    """A kind of problem. Heavy parts are named as `module:attribute` and imported on use."""
+
+    name: ClassVar[str]
+    methods: ClassVar[Mapping[str, str]]
+    bounds: ClassVar[Mapping[str, str]]
+    generators: ClassVar[Mapping[str, str]]
+    starts: ClassVar[Mapping[str, str]] = {}
+    """Methods that serve only as warm starts."""
+    heuristic: ClassVar[str] = "auto"
+    """The method that finds the schedule with which bounds are compared."""
+    model_link: ClassVar[str | None] = None
+    small_cases: ClassVar[str | None] = None
+
+    @abstractmethod
+    def check(self, instance: T, schedule: Schedule) -> Cost:
+        """Return the cost of a schedule from anywhere, or raise ScheduleFault. Shares no method's logic."""
+
+    @abstractmethod
+    def from_json(self, document: Mapping[str, Any]) -> T:
+        """Read a document without its `format` and `problem`. An InputError names the field."""
+
+    @abstractmethod
+    def to_json(self, instance: T) -> dict[str, Any]:
+        """The inverse of `from_json`."""
+
+    @abstractmethod
+    def chart(self, instance: T, schedule: Schedule) -> Chart: ...
+
+    def configure(self, instance: T, settings: Mapping[str, Any]) -> T:
+        """Apply what the user set beside the file, such as a shop's objective."""
+        if settings:
+            flag = "--" + next(iter(settings)).replace("_", "-")
+            raise InputError(f"{flag} does not apply to this file, a {self.name} instance")
+        return instance
+
+    def schedule_from_order(self, instance: T, order: Iterable[Any]) -> Schedule:
+        """Return the best schedule that runs the jobs with these ids in this order."""
+        raise Refusal(f"an order of jobs does not fix a {self.name} schedule. Start from a result instead")
+
+
+def load(reference: str) -> Any:
+    return pkgutil.resolve_name(reference)
+
+
+def options_for(owner: Method | Generator, name: str, given: Mapping[str, Any] | None) -> Options:
+    return parse(owner.options, dict(given or {}), name)

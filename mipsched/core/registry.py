@@ -1,0 +1,26 @@
+"""The kinds of problem, by name."""
+
+from typing import Any
+
+from .errors import InputError, unknown_name
+from .problem import Instance, Problem, load
+
+_PROBLEMS = {
+    "single-machine": "mipsched.single_machine.problem:PROBLEM",
+}
+
+
+def problem_named(name: str) -> Problem[Any]:
+    if name not in _PROBLEMS:
+        raise InputError(unknown_name("problem", name, _PROBLEMS))
+    return load(_PROBLEMS[name])
+
+
+def problem_of(instance: Instance) -> Problem[Any]:
+    if not isinstance(getattr(instance, "problem", None), str):
+        raise InputError(f"expected an instance, as `mipsched.read` returns, not a {type(instance).__name__}")
+    return problem_named(instance.problem)
+
+
+def all_problems() -> list[Problem[Any]]:
+    return [problem_named(name) for name in _PROBLEMS]

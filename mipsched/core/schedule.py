@@ -1,0 +1,32 @@
+"""A schedule as users see it, and its cost as a checker finds it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Rows of `job`, `start` and `end` in running order, and any further tables by name."""
+
+    rows: list[Row]
+    tables: Mapping[str, list[Row]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Cost:
+    """`criteria` are minimised in order; the first is the objective. None is ever negative."""
+
+    criteria: tuple[int, ...]
+    figures: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def objective(self) -> int:
+        return self.criteria[0]
+
+
+def in_user_units(cost: int, cost_scale: int) -> float:
+    """Undo the scaling that makes fractional costs whole. A whole amount stays an `int`."""
+    return cost // cost_scale if cost % cost_scale == 0 else cost / cost_scale

@@ -1,0 +1,115 @@
+"""Holds any work to its budget, whether or not the work looks at the clock.
+
+The work runs in a thread. The caller's thread stays free for signals and progress, and stops
+waiting shortly after the budget ends: a solver deep in presolve cannot hold back the answer.
+"""
+
+import atexit
+import ctypes
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .budget import Budget
+
+GRACE_SECONDS = 1.5
+_TICK_SECONDS = 0.05
+_abandoned: list[threading.Thread] = []
+
+
+class OutOfTime(BaseException):
+    """Unwinds work whose budget has ended. It is no `Exception`, so users' code lets it pass."""
+
+
+def supervise(work: Callable[[], object], budget: "Budget", tick: Callable[[], None] | None = None) -> None:
+    """Do `work` until it ends or overstays `budget`, and raise what it raised. Ctrl-C ends the budget."""
+    failures: list[BaseException] = []
+    finished = threading.Event()
+
+    def guarded() -> None:
+        try:
+            work()
+        except OutOfTime:
+            pass
+        except BaseException as failure:
+            failures.append(failure)
+        finally:
+            finished.set()
+
+    worker = threading.Thread(target=guarded, daemon=True, name="mipsched-worker")
+    worker.start()
+    give_up_at = None
+    while True:
+        try:
+            if finished.wait(_TICK_SECONDS):
+                break
+            if tick:
+                tick()
+            if give_up_at is None and budget.expired:
+                give_up_at = time.monotonic() + GRACE_SECONDS
+            if give_up_at is not None and time.monotonic() > give_up_at:
+                _abandoned.append(worker)
+                break
+        except KeyboardInterrupt:
+            budget.interrupt(signal.SIGINT)
+    if failures:
+        raise failures[0]
+
+
+def in_parallel(budget: "Budget", *works: Callable[[], object]) -> None:
+    """Do each of `works` in a thread and wait for all. The first failure ends `budget` and is raised."""
+    failures: list[BaseException] = []
+
+    def guarded(work: Callable[[], object]) -> None:
+        try:
+            work()
+        except BaseException as failure:
+            failures.append(failure)
+            budget.stop()
+
+    threads = [threading.Thread(target=guarded, args=(work,), daemon=True) for work in works]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    if failures:
+        raise failures[0]
+
+
+@contextmanager
+def cut_short_by(budget: "Budget") -> Iterator[None]:
+    """Raise `OutOfTime` inside pure Python code that never polls, such as a user's model builder."""
+    target = ctypes.c_ulong(threading.get_ident())
+    left = threading.Event()
+    leaving = threading.Lock()
+
+    def watch() -> None:
+        while not left.wait(_TICK_SECONDS):
+            if budget.expired:
+                with leaving:
+                    if not left.is_set():
+                        ctypes.pythonapi.PyThreadState_SetAsyncExc(target, ctypes.py_object(OutOfTime))
+                return
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        with leaving:
+            left.set()
+
+
+def work_left_running() -> bool:
+    """Whether a solver that overstayed is still busy. A command then exits without waiting for it."""
+    return any(thread.is_alive() for thread in _abandoned)
+
+
+@atexit.register
+def _wait_for_abandoned() -> None:
+    # Native code that calls back into a finalised interpreter aborts the process.
+    for thread in _abandoned:
+        thread.join(timeout=30)

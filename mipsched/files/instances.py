@@ -1,0 +1,64 @@
+"""Reads an instance in whichever format its content shows, and writes ours."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..core.atomic import PathLike, write_text
+from ..core.errors import InputError, unknown_name
+from ..core.problem import Instance
+from ..core.registry import problem_of
+from . import json_files, shop, single_machine
+from .source import Format, Source
+
+FORMATS = {format.name: format for format in (json_files.FORMAT, *single_machine.FORMATS, *shop.FORMATS)}
+
+
+def read(path: PathLike, format: str | None = None, **settings: Any) -> Instance:
+    """Read an instance. `wt40.txt#3` picks one from a file of many; `settings` are the command's flags."""
+    settings = {name: value for name, value in settings.items() if value is not None and value is not False}
+    source = Source.open(path)
+    failures = []
+    for candidate in _candidates(source, format):
+        try:
+            instance = _read_as(candidate, source, settings)
+        except InputError as failure:
+            failures.append((candidate, failure))
+        else:
+            others = {name: value for name, value in settings.items() if name not in candidate.settings}
+            return problem_of(instance).configure(instance, others)
+    likeliest, first = failures[0]
+    guessed = format is None and likeliest.resembles(source) < 3
+    raise InputError(f"{first} (read as {likeliest.name}; --format overrides that)") if guessed else first
+
+
+def write(instance: Instance, path: PathLike) -> None:
+    """Write an instance as JSON."""
+    write_text(path, json_files.dump_json(json_files.instance_to_json(instance)))
+
+
+def _candidates(source: Source, name: str | None) -> list[Format]:
+    if name is not None:
+        if (key := name.lower().replace("-", "_")) not in FORMATS:
+            raise InputError(unknown_name("format", name, FORMATS))
+        return [FORMATS[key]]
+    scored = []
+    for format in FORMATS.values():
+        if (score := format.resembles(source)) == 3:
+            return [format]
+        if score:
+            scored.append((score, format))
+    if not scored:
+        raise source.error(f"the format is not recognised. Name it with --format: {', '.join(FORMATS)}")
+    return [format for _, format in sorted(scored, key=lambda pair: -pair[0])]
+
+
+def _read_as(format: Format, source: Source, settings: Mapping[str, Any]) -> Instance:
+    if source.selector and not format.holds_many:
+        raise source.error(f"the file holds one instance, so #{source.selector} picks nothing")
+    try:
+        return format.read(source, **format.own_settings(settings))
+    except InputError as failure:
+        # An instance that rejects its own data does not know which file that came from.
+        if str(source.path) in str(failure):
+            raise
+        raise source.error(str(failure)) from None

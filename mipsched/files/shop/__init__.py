@@ -1,0 +1,5 @@
+"""The public formats for shops."""
+
+from ..source import Format
+
+FORMATS: tuple[Format, ...] = ()

@@ -1,0 +1,118 @@
+"""A formulation: a module with `build(instance)`, and optional hooks. docs/formulations.md lists them."""
+
+import sysconfig
+import traceback
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from ..core.errors import InputError, MipschedError, Refusal
+from ..core.problem import Instance, ModelLink, load
+from ..core.records import Options
+from ..core.registry import problem_named
+from ..core.schedule import Schedule
+
+
+@contextmanager
+def blamed_on(file: str) -> Iterator[None]:
+    """Turn an exception in a user's code into one message with its file and line."""
+    try:
+        yield
+    except (MipschedError, MemoryError):
+        raise
+    except SyntaxError as failure:
+        raise InputError(
+            f"{failure.filename or file}: line {failure.lineno}: SyntaxError: {failure.msg}"
+        ) from failure
+    except (Exception, SystemExit) as failure:
+        frames = traceback.extract_tb(failure.__traceback__)
+        libraries = tuple(sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib"))
+        own = [frame for frame in frames if frame.filename == file]
+        own = own or [frame for frame in frames if not frame.filename.startswith(libraries)]
+        place = f"{own[-1].filename}: line {own[-1].lineno}" if own else file
+        cause = " ".join(str(failure).split())
+        raise InputError(f"{place}: {type(failure).__name__}: {cause}") from failure
+
+
+@dataclass(frozen=True)
+class Formulation:
+    """Calls a formulation's hooks, falls back on its problem's convention, and reports its faults."""
+
+    name: str
+    problem: str
+    file: str
+    summary: str
+    parts: Any
+    """The module, or anything with the same attributes."""
+
+    def __post_init__(self) -> None:
+        if not callable(getattr(self.parts, "build", None)):
+            raise InputError(f"{self.file}: line 1: a formulation needs a function build(instance)")
+
+    def has(self, hook: str) -> bool:
+        return hasattr(self.parts, hook)
+
+    @property
+    def options(self) -> type[Options]:
+        """The formulation's own options, which `build` takes as keyword arguments."""
+        return getattr(self.parts, "OPTIONS", Options)
+
+    @cached_property
+    def link(self) -> ModelLink[Any]:
+        reference = problem_named(self.problem).model_link
+        if reference is None:
+            raise Refusal(f"{self.problem} instances cannot be solved by a MIP formulation")
+        return load(reference)
+
+    def nonzeros(self, instance: Instance) -> int:
+        return int(self._call("nonzeros", self.link.nonzeros, instance))
+
+    def build(self, instance: Instance, options: Options) -> Any:
+        with blamed_on(self.file):
+            model = self.parts.build(
+                instance, **{name: getattr(options, name) for name in self.options.model_fields}
+            )
+        if not hasattr(model, "component_data_objects"):
+            raise self.fault(f"build must return a Pyomo model, not {type(model).__name__}")
+        if not self.has("read_schedule"):
+            for name in self.link.required:
+                if not hasattr(model, name):
+                    raise self.fault(
+                        f"the model has no {name!r}. Add it, or define read_schedule(model, instance)"
+                    )
+        return model
+
+    def fault(self, cause: str) -> InputError:
+        code = getattr(self.parts.build, "__code__", None)
+        line = code.co_firstlineno if code and code.co_filename == self.file else 1
+        return InputError(f"{self.file}: line {line}: {cause}")
+
+    def read(self, model: Any, instance: Instance) -> Schedule:
+        """Return the schedule that the variables' values stand for, or raise ScheduleFault."""
+        found = self._call("read_schedule", self.link.read, model, instance)
+        if isinstance(found, Schedule):
+            return found
+        with blamed_on(self.file):
+            return problem_named(self.problem).schedule_from_order(instance, found)
+
+    def can_write(self, model: Any) -> bool:
+        return self.has("warm_start") or all(hasattr(model, name) for name in self.link.required)
+
+    def write(self, model: Any, instance: Instance, schedule: Schedule) -> None:
+        """Give values to the variables that a schedule decides."""
+        if all(hasattr(model, name) for name in self.link.required):
+            with blamed_on(self.file):
+                self.link.write(model, instance, schedule)
+        self._call("warm_start", lambda *_: None, model, instance, schedule)
+
+    def separate(self, hook: str, model: Any, instance: Instance) -> list[Any]:
+        """Return the rows that `cuts` or `lazy_cuts` gives for the variables' values."""
+        rows: Iterable[Any] = self._call(hook, lambda *_: (), model, instance)
+        with blamed_on(self.file):
+            return list(rows or ())
+
+    def _call(self, hook: str, default: Callable[..., Any], *arguments: Any) -> Any:
+        with blamed_on(self.file):
+            return getattr(self.parts, hook, default)(*arguments)

@@ -1,0 +1,51 @@
+"""The checker. It reads the rules straight off the data and uses no method's code."""
+
+from ..core.errors import ScheduleFault
+from ..core.records import whole_number
+from ..core.schedule import Cost, Row, Schedule, in_user_units
+from .instance import START, SingleMachine
+
+
+def check(instance: SingleMachine, schedule: Schedule) -> Cost:
+    unscheduled = {str(job.id): index for index, job in enumerate(instance.jobs)}
+    previous, free_at = START, 0
+    earliness = tardiness = setups = 0
+    for number, row in enumerate(schedule.rows, 1):
+        name = str(row.get("job"))
+        if name not in unscheduled:
+            cause = "runs twice" if name in instance.position else "is not in the instance"
+            raise ScheduleFault(f"row {number}: job {name} {cause}")
+        index = unscheduled.pop(name)
+        job = instance.jobs[index]
+        start, end = _time(row, "start"), _time(row, "end")
+        if end - start != job.processing_time:
+            raise ScheduleFault(f"job {name} runs for {end - start}, but takes {job.processing_time}")
+        if start < job.release:
+            raise ScheduleFault(f"job {name} starts at {start}, before its release at {job.release}")
+        ready = free_at + int(instance.setup_time[previous, index])
+        if start < ready:
+            after = (
+                "its initial setup"
+                if previous == START
+                else f"job {instance.jobs[previous].id} and its setup"
+            )
+            raise ScheduleFault(f"job {name} starts at {start}, but {after} can end no sooner than {ready}")
+        if end < job.due_from:
+            earliness += job.earliness_weight * (job.due_from - end)
+        if end > job.due:
+            tardiness += job.tardiness_weight * (end - job.due)
+        setups += int(instance.setup_cost[previous, index])
+        previous, free_at = index, end
+    if unscheduled:
+        more = f" and {len(unscheduled) - 1} more" if len(unscheduled) > 1 else ""
+        raise ScheduleFault(f"the schedule leaves out job {next(iter(unscheduled))}{more}")
+    parts = {"earliness_cost": earliness, "tardiness_cost": tardiness, "setup_cost": setups}
+    figures = {name: in_user_units(value, instance.cost_scale) for name, value in parts.items()}
+    return Cost((earliness + tardiness + setups,), figures)
+
+
+def _time(row: Row, field: str) -> int:
+    try:
+        return whole_number(row.get(field))
+    except ValueError as failure:
+        raise ScheduleFault(f"job {row['job']}: {field}: {failure}") from None

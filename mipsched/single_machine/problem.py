@@ -1,0 +1,41 @@
+"""What the shared code may know of the single-machine problem."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, ClassVar
+
+from ..core.errors import ScheduleFault
+from ..core.problem import Problem
+from ..core.schedule import Schedule
+from . import chart, check, document
+from .instance import SingleMachine
+from .timing import timed
+
+
+class SingleMachineProblem(Problem[SingleMachine]):
+    name = SingleMachine.problem
+    methods: ClassVar[Mapping[str, str]] = {
+        "auto": f"{__package__}.boctor:METHOD",
+        "boctor": f"{__package__}.boctor:METHOD",
+    }
+    bounds: ClassVar[Mapping[str, str]] = {}
+    generators: ClassVar[Mapping[str, str]] = {
+        "thesis": f"{__package__}.generate:THESIS",
+        "loose": f"{__package__}.generate:LOOSE",
+    }
+    model_link = f"{__package__}.model_link:LINK"
+    small_cases = f"{__package__}.small_cases:CASES"
+
+    check = staticmethod(check.check)
+    chart = staticmethod(chart.chart)
+    from_json = staticmethod(document.from_json)
+    to_json = staticmethod(document.to_json)
+
+    def schedule_from_order(self, instance: SingleMachine, order: Iterable[Any]) -> Schedule:
+        ids = [str(job) for job in order]
+        for job in ids:
+            if job not in instance.position:
+                raise ScheduleFault(f"job {job} is not in the instance")
+        return timed(instance, (instance.position[job] for job in ids))
+
+
+PROBLEM = SingleMachineProblem()

@@ -1,0 +1,162 @@
+"""Runs one method on one instance: warm start, search, and the result."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from .catalog import MethodLike, find_method, method_label
+from .core.budget import Budget
+from .core.errors import InputError, ScheduleFault
+from .core.ledger import Ledger
+from .core.machine import cores
+from .core.problem import Instance, Method, options_for
+from .core.registry import problem_of
+from .core.result import Point, Result
+from .core.run import Run
+from .core.schedule import Schedule
+from .core.supervisor import cut_short_by, supervise
+from .files.results import read_result
+
+WarmStart = str | os.PathLike[str] | Result | Iterable[Any] | Callable[[Any], Any]
+Progress = Callable[[Point], object]
+
+WARM_START_SECONDS = 5.0
+_LARGEST_SEED = 2**31 - 1
+
+
+def solve(
+    instance: Instance,
+    method: MethodLike = "auto",
+    *,
+    time_limit: float = 60,
+    seed: int = 0,
+    threads: int | None = None,
+    warm_start: WarmStart | None = None,
+    warm_start_time: float | None = None,
+    options: Mapping[str, Any] | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Return the best checked schedule and proven bound that `method` finds in `time_limit` seconds.
+
+    `warm_start` is a method's name, a result or its file, an order of job ids, or a function that
+    takes the instance and returns an order or a result. A method gets `warm_start_time` seconds:
+    by default 5, or a quarter of the limit if that is less. `progress` is called several times a
+    second. Ctrl-C ends the search and returns what it has, with `signal` set.
+    """
+    return solve_within(
+        Budget.from_limit(time_limit),
+        instance,
+        method,
+        seed=seed,
+        threads=threads,
+        warm_start=warm_start,
+        warm_start_time=warm_start_time,
+        options=options,
+        progress=progress,
+    )
+
+
+def solve_within(
+    budget: Budget,
+    instance: Instance,
+    method: MethodLike,
+    *,
+    seed: int = 0,
+    threads: int | None = None,
+    warm_start: WarmStart | None = None,
+    warm_start_time: float | None = None,
+    options: Mapping[str, Any] | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """As `solve`, in a budget that reading the instance has already drawn on."""
+    found = find_method(problem_of(instance), method)
+    chosen = options_for(found, method_label(method), options)
+    if warm_start_time is None:
+        warm_start_time = min(WARM_START_SECONDS, budget.seconds / 4)
+    elif not warm_start_time > 0:
+        raise InputError(f"the warm start's time must be positive, not {warm_start_time}")
+    run = new_run(instance, budget, seed, threads)
+
+    def work() -> None:
+        found.admit(instance, chosen)
+        if warm_start is not None:
+            _warm_up(run, warm_start, warm_start_time)
+        if not run.over:
+            found.work(replace(run, start=run.incumbent), chosen)
+
+    watch(run, work, progress)
+    return run.ledger.result(
+        method=method_label(method), options=chosen.model_dump(mode="json"), seed=seed, threads=run.threads
+    )
+
+
+def new_run(instance: Instance, budget: Budget, seed: int, threads: int | None) -> Run[Any]:
+    """Return a run whose clock is `budget`'s, after checking the user's seed and threads."""
+    if not 0 <= seed <= _LARGEST_SEED:
+        raise InputError(f"the seed must be between 0 and {_LARGEST_SEED}, not {seed}")
+    if threads is not None and not 1 <= threads <= 1024:
+        raise InputError(f"the number of threads must be between 1 and 1024, not {threads}")
+    return Run(instance, Ledger(instance, budget), budget, seed, threads or cores())
+
+
+def watch(run: Run[Any], work: Callable[[], object], progress: Progress | None) -> None:
+    def tick() -> None:
+        if progress:
+            progress(run.ledger.point())
+
+    try:
+        supervise(work, run.budget, tick)
+    finally:
+        run.budget.stop()
+
+
+def _warm_up(run: Run[Any], source: WarmStart, seconds: float) -> None:
+    label = "result" if isinstance(source, Result) else method_label(source)
+    record: dict[str, Any] = {"source": label, "objective": None, "accepted": False, "runtime": None}
+    run.ledger.warm_start = record
+    began = run.budget.elapsed
+
+    def adopt(schedule: Schedule) -> None:
+        run.offer(schedule)
+        record.update(objective=run.ledger.point().objective, runtime=run.budget.elapsed - began)
+
+    if starter := start_method(run.instance, source):
+        # Its own ledger keeps the starter's bounds out of the result: they are not the method's.
+        budget = run.budget.part(seconds)
+        ledger = Ledger(run.instance, budget, forward=adopt)
+        starter.admit(run.instance, starter.options())
+        supervise(lambda: starter.work(replace(run, ledger=ledger, budget=budget), starter.options()), budget)
+        record["runtime"] = run.budget.elapsed - began
+        if run.incumbent is None:
+            run.note(f"The warm start {label} found no schedule in {seconds:g} s.")
+        return
+    try:
+        adopt(_given_schedule(run, source))
+    except ScheduleFault as fault:
+        raise InputError(f"{label}: this warm start does not fit the instance: {fault}") from None
+
+
+def start_method(instance: Instance, source: WarmStart) -> Method | None:
+    """Return the method that a warm start names, or None if it gives a schedule."""
+    if not isinstance(source, str | os.PathLike):
+        return None
+    problem, path = problem_of(instance), Path(source)
+    is_name = isinstance(source, str) and (source in problem.methods or source in problem.starts)
+    if not is_name and path.suffix != ".py" and (path.suffix or path.is_file()):
+        return None
+    return find_method(problem, source, as_start=True)
+
+
+def _given_schedule(run: Run[Any], source: Any) -> Schedule:
+    if callable(source):
+        with cut_short_by(run.budget):
+            source = source(run.instance)
+    if isinstance(source, str | os.PathLike):
+        source = read_result(source)
+    if isinstance(source, Result):
+        return source.as_schedule()
+    if not isinstance(source, Iterable):
+        raise InputError(f"a warm start must give an order of job ids or a result, not {source!r}")
+    return problem_of(run.instance).schedule_from_order(run.instance, source)
