@@ -56,7 +56,7 @@ class ArcModel:
         indices = np.flatnonzero(columns).astype(np.int32)
         self.highs.addRow(-highspy.kHighsInf, count, len(indices), indices, np.ones(len(indices)))
 
-    def run(self, clock_restarts: bool = False) -> Status:
+    def run(self, clock_restarts: bool = False) -> highspy.HighsModelStatus:
         """Solve within the budget. HiGHS counts an LP's limit from its first run, and a MIP's from this."""
         spent = 0 if clock_restarts else self.highs.getRunTime()
         self.highs.setOptionValue("time_limit", spent + self.budget.remaining)
