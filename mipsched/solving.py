@@ -127,7 +127,7 @@ def _warm_up(run: Run[Any], source: WarmStart, seconds: float) -> None:
         budget = run.budget.part(seconds)
         ledger = Ledger(run.instance, budget, forward=adopt)
         starter.admit(run.instance, starter.options())
-        supervise(lambda: starter.work(replace(run, ledger=ledger, budget=budget), starter.options()), budget)
+        starter.work(replace(run, ledger=ledger, budget=budget), starter.options())
         record["runtime"] = run.budget.elapsed - began
         if run.incumbent is None:
             run.note(f"The warm start {label} found no schedule in {seconds:g} s.")

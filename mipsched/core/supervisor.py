@@ -13,6 +13,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from . import clock
+
 if TYPE_CHECKING:
     from .budget import Budget
 
@@ -49,7 +51,10 @@ def supervise(work: Callable[[], object], budget: "Budget", tick: Callable[[], N
                 break
             if tick:
                 tick()
-            if give_up_at is None and budget.expired:
+            # A compilation that is cut off would have to start again on every run.
+            if not budget.expired or (clock.compiling() and not budget.signal):
+                give_up_at = None
+            elif give_up_at is None:
                 give_up_at = time.monotonic() + GRACE_SECONDS
             if give_up_at is not None and time.monotonic() > give_up_at:
                 _abandoned.append(worker)

@@ -1,6 +1,16 @@
 """One machine with earliness, tardiness and setups. These names serve those who write formulations."""
 
 from .instance import START, Job, SingleMachine
+from .setups import least_setups_after, least_setups_before
 from .timing import best_timing, order_of, timed
 
-__all__ = ["START", "Job", "SingleMachine", "best_timing", "order_of", "timed"]
+__all__ = [
+    "START",
+    "Job",
+    "SingleMachine",
+    "best_timing",
+    "least_setups_after",
+    "least_setups_before",
+    "order_of",
+    "timed",
+]

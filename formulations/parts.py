@@ -1,0 +1,120 @@
+"""The parts that the single-machine formulations share. Numbers in brackets are the thesis's.
+
+Jobs are their positions from 0. `START` is the thesis's dummy job 0, and ends at time 0.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from mipsched.single_machine import START, SingleMachine
+
+Arc = tuple[int, int]
+
+
+def jobs_and_arcs(instance: SingleMachine, more_arcs: Iterable[Arc] = ()) -> pyo.ConcreteModel:
+    """Return a model with the binaries `follows[i, j]`: job `j` runs directly after `i`."""
+    model, jobs = pyo.ConcreteModel(), range(instance.size)
+    pairs = [(i, j) for i in jobs for j in jobs if i != j]
+    model.jobs = pyo.Set(initialize=jobs)
+    model.nodes = pyo.Set(initialize=[START, *jobs])
+    model.job_pairs = pyo.Set(dimen=2, initialize=pairs)
+    model.arcs = pyo.Set(dimen=2, initialize=[*((START, j) for j in jobs), *pairs])
+    extra = list(more_arcs)
+    model.follows = pyo.Var([*model.arcs, *extra] if extra else model.arcs, domain=pyo.Binary)
+    return model
+
+
+def one_predecessor_each(model: pyo.ConcreteModel) -> None:
+    """(4.14) and (4.15)."""
+
+    @model.Constraint(model.jobs)
+    def one_predecessor(m: Any, j: int) -> Any:
+        return pyo.quicksum(m.follows[i, j] for i in m.nodes if i != j) == 1
+
+    @model.Constraint(model.nodes)
+    def at_most_one_successor(m: Any, i: int) -> Any:
+        successors = [m.follows[i, j] for j in m.jobs if j != i]
+        return pyo.quicksum(successors) <= 1 if successors else pyo.Constraint.Skip
+
+
+def earliest_end(instance: SingleMachine, j: int) -> int:
+    return instance.jobs[j].release + instance.jobs[j].processing_time
+
+
+def start_times(model: pyo.ConcreteModel, instance: SingleMachine) -> None:
+    """The variables g and the releases (4.7). The horizon bounds them, which makes the big M safe."""
+    jobs = instance.jobs
+    model.start = pyo.Var(model.jobs, bounds=lambda _, j: (0, instance.horizon - jobs[j].processing_time))
+    model.released = pyo.Constraint(model.jobs, rule=lambda m, j: m.start[j] >= jobs[j].release)
+    model.completion = pyo.Expression(model.jobs, rule=lambda m, j: m.start[j] + jobs[j].processing_time)
+
+
+def completion_times(model: pyo.ConcreteModel, instance: SingleMachine) -> None:
+    """The variables c and the releases (4.21). The horizon bounds them, which makes the big M safe."""
+    model.completion = pyo.Var(model.jobs, bounds=(0, instance.horizon))
+    model.released = pyo.Constraint(model.jobs, rule=lambda m, j: m.completion[j] >= earliest_end(instance, j))
+
+
+def big_m(instance: SingleMachine) -> np.ndarray:
+    """Return, for each arc, the most by which its row can be broken when the arc is not chosen."""
+    latest_end = np.append(np.full(instance.size, instance.horizon), 0)
+    return np.maximum(latest_end[:, None] + instance.setup_time - instance.arrays.release, 0)
+
+
+def no_overlap(model: pyo.ConcreteModel, instance: SingleMachine, arcs: Iterable[Arc] | None = None) -> None:
+    """(4.6) and (4.20): c_j >= c_i + s_ij + p_j - M (1 - x_ij), on `arcs` or on all."""
+    m_of = big_m(instance)
+    least_gap = (instance.setup_time + instance.arrays.length - m_of).tolist()
+    m_of, end = m_of.tolist(), [*model.completion.values(), 0]
+
+    @model.Constraint(model.arcs if arcs is None else list(arcs))
+    def no_overlap(m: Any, i: int, j: int) -> Any:
+        return least_gap[i][j], end[j] - end[i] - m_of[i][j] * m.follows[i, j], None
+
+
+def no_instant_cycles(model: pyo.ConcreteModel, instance: SingleMachine) -> None:
+    """Times cannot rule out a cycle that takes no time, so ranks do. Most instances get no row here."""
+    instant = [j for j in model.jobs if instance.jobs[j].processing_time == 0]
+    arcs = [(i, j) for i in instant for j in instant if i != j and instance.setup_time[i, j] == 0]
+    model.instant_rank = pyo.Var(instant, bounds=(0, len(instant) - 1))
+
+    @model.Constraint(arcs)
+    def instant_ranks_rise(m: Any, i: int, j: int) -> Any:
+        return m.instant_rank[i] - m.instant_rank[j] + len(instant) * m.follows[i, j] <= len(instant) - 1
+
+
+def setup_costs(model: pyo.ConcreteModel, instance: SingleMachine) -> Any:
+    cost = instance.setup_cost.tolist()
+    return pyo.quicksum(cost[i][j] * model.follows[i, j] for i, j in model.arcs if cost[i][j])
+
+
+def earliness_and_tardiness(model: pyo.ConcreteModel, instance: SingleMachine) -> Any:
+    """The variables e and t with (4.8) and (4.9). Returns their part of the objective (4.1)."""
+    jobs = instance.jobs
+    model.earliness = pyo.Var(model.jobs, domain=pyo.NonNegativeReals)
+    model.tardiness = pyo.Var(model.jobs, domain=pyo.NonNegativeReals)
+    model.early = pyo.Constraint(model.jobs, rule=lambda m, j: m.earliness[j] >= jobs[j].due_from - m.completion[j])
+    model.late = pyo.Constraint(model.jobs, rule=lambda m, j: m.tardiness[j] >= m.completion[j] - jobs[j].due)
+    return pyo.quicksum(
+        job.earliness_weight * model.earliness[j] + job.tardiness_weight * model.tardiness[j]
+        for j, job in enumerate(jobs)
+    )
+
+
+def penalties(model: pyo.ConcreteModel, instance: SingleMachine) -> Any:
+    """The variables f with (4.22) and (4.23). Returns their part of the objective (4.19)."""
+    jobs = instance.jobs
+    model.penalty = pyo.Var(model.jobs, domain=pyo.NonNegativeReals)
+
+    @model.Constraint(model.jobs)
+    def early(m: Any, j: int) -> Any:
+        return m.penalty[j] >= jobs[j].earliness_weight * (jobs[j].due_from - m.completion[j])
+
+    @model.Constraint(model.jobs)
+    def late(m: Any, j: int) -> Any:
+        return m.penalty[j] >= jobs[j].tardiness_weight * (m.completion[j] - jobs[j].due)
+
+    return pyo.quicksum(model.penalty.values())

@@ -1,0 +1,17 @@
+"""The thesis's own model (4.1.4): completion times, and one penalty variable a job."""
+
+import pyomo.environ as pyo
+
+from mipsched.single_machine import SingleMachine
+
+from . import parts
+
+
+def build(instance: SingleMachine) -> pyo.ConcreteModel:
+    model = parts.jobs_and_arcs(instance)
+    parts.one_predecessor_each(model)
+    parts.completion_times(model, instance)
+    parts.no_overlap(model, instance)
+    parts.no_instant_cycles(model, instance)
+    model.cost = pyo.Objective(expr=parts.setup_costs(model, instance) + parts.penalties(model, instance))
+    return model

@@ -1,0 +1,40 @@
+"""What the runner asks of a MIP solver, and what it gets back."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, Protocol
+
+import numpy as np
+
+from ..core.budget import Budget
+from .matrix import Matrix, Rows
+
+Ending = Literal["optimal", "infeasible", "unbounded", "stopped"]
+
+
+@dataclass(frozen=True)
+class Request:
+    matrix: Matrix
+    budget: Budget
+    seed: int
+    threads: int
+    options: Mapping[str, Any]
+    start: np.ndarray | None
+    root_only: bool
+    on_solution: Callable[[np.ndarray], object]
+    on_bound: Callable[[float, int], object]
+    """Takes the solver's bound and the number of nodes so far."""
+    on_start_taken: Callable[[], object]
+    lazy_rows: Callable[[np.ndarray], Rows] | None
+    """The rows that an integer point breaks. A solver that cannot add them in its tree ignores this."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    ending: Ending
+    solution: np.ndarray | None
+    nodes: int | None
+
+
+class Engine(Protocol):
+    def __call__(self, request: Request) -> Outcome: ...
