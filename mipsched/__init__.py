@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from .core.result import Result
     from .exporting import export
     from .files.instances import read, write
-    from .files.results import read_result
+    from .files.results import read_result, save
+    from .files.tables.plans import plan_frame
     from .single_machine.instance import Job, SingleMachine
     from .solving import solve
 
@@ -35,8 +36,10 @@ __all__ = [
     "export",
     "generate",
     "methods",
+    "plan_frame",
     "read",
     "read_result",
+    "save",
     "solve",
     "write",
 ]
@@ -50,7 +53,8 @@ _HOMES = {
     "core.result": ("Result",),
     "exporting": ("export",),
     "files.instances": ("read", "write"),
-    "files.results": ("read_result",),
+    "files.results": ("read_result", "save"),
+    "files.tables.plans": ("plan_frame",),
     "single_machine.instance": ("Job", "SingleMachine"),
     "solving": ("solve",),
 }

@@ -8,13 +8,39 @@ from .core.problem import Instance
 from .core.registry import problem_of
 from .core.result import Result
 from .core.schedule import in_user_units
-from .files.results import read_result
+from .files.json_files import load_json
+from .files.source import Source
+from .files.tables.edited_plans import read_plan
+
+EDITED = "edited plan"
+
+
+def read_claim(instance: Instance, path: PathLike) -> Result:
+    """Read a result file as it stands, or price a plan's table. `notes` say if that took new times."""
+    source = Source.open(path)
+    if not source.is_zip and (source.path.suffix.lower() == ".json" or source.text.lstrip()[:1] in "{["):
+        return Result.from_json(load_json(source), str(path))
+    schedule, retimed = read_plan(instance, source)
+    cost = problem_of(instance).check(instance, schedule)
+    return Result(
+        "feasible",
+        in_user_units(cost.objective, instance.cost_scale),
+        None,
+        0.0,
+        schedule.rows,
+        dict(schedule.tables),
+        dict(cost.figures),
+        method=EDITED,
+        notes=[f"The rows are priced in their order, at the best times for it, because {retimed}."]
+        if retimed
+        else [],
+    )
 
 
 def check(instance: Instance, result: Result | PathLike) -> float:
-    """Return the cost of a result's schedule, or raise ScheduleFault with the first fault."""
+    """Return the cost of a result or of a plan's table, or raise ScheduleFault with the first fault."""
     if not isinstance(result, Result):
-        result = read_result(result)
+        result = read_claim(instance, result)
     if not result.schedule:
         raise ScheduleFault("the result holds no schedule")
     if result.status in ("infeasible", "unknown"):

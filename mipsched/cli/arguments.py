@@ -2,13 +2,17 @@
 
 import functools
 import inspect
+import sys
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from ..core.atomic import require_writable
 from ..core.errors import InputError
+from .display import printable
 
 if TYPE_CHECKING:
     from ..core.problem import Instance
@@ -24,42 +28,125 @@ Seed = Annotated[int, Option(metavar="K", help="The seed of all random choices."
 Threads = Annotated[int | None, Option(metavar="T", help="Threads to use. [default: all cores]")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 Plot = Annotated[Path | None, Option(metavar="FILE", help="Draw a figure: .png, .svg or .pdf.")]
+Workers = Annotated[int, Option(metavar="N", min=1, help="Runs at once on this machine.")]
+RetryFailed = Annotated[bool, Option("--retry-failed", help="Repeat the stored runs that failed.")]
 
-Reader = Callable[[], "Instance"]
+
+@dataclass(frozen=True)
+class Reader:
+    """Reads the instance when it is called, so that the time limit covers that."""
+
+    path: str
+    settings: dict[str, Any]
+
+    def __call__(self) -> "Instance":
+        from ..files.instances import read
+        from ..files.tables.book import book_of
+
+        instance = read(self.path, **self.settings)
+        if reading := book_of(instance).reading:
+            print(*map(printable, reading), sep="\n", end="\n\n", file=sys.stderr)
+        return instance
+
+
+def require_new_file(out: Path, suffixes: tuple[str, ...], read: Reader) -> None:
+    """Fail before the work if `out` cannot be written, or would replace one of the inputs."""
+    require_writable(out, suffixes)
+    for given in (read.path, read.settings.get("setups"), read.settings.get("setup_costs")):
+        if given and out.exists() and Path(given).exists() and out.samefile(given):
+            raise InputError(f"{out}: that would overwrite the input. Give --out another name")
 
 
 def _reading_flags(
-    instance: Annotated[str, Argument(metavar="INSTANCE", help="A file; wt40.txt#3 picks one of many.")],
     format: Annotated[str | None, Option(metavar="NAME", help="Override the recognised format.")] = None,
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="The text's encoding, such as cp1250.")
+    ] = None,
     objective: Annotated[
         str | None,
         Option(metavar="CRITERIA", help="Shops: makespan, setups, makespan,setups or setups,makespan."),
     ] = None,
     no_wait: Annotated[bool, Option("--no-wait", help="Shops: no job waits between operations.")] = False,
+    setups: Annotated[str | None, Option(metavar="FILE", help="Orders: the table of changeovers.")] = None,
+    setup_costs: Annotated[
+        str | None, Option(metavar="FILE", help="Orders: a second table, of changeover costs.")
+    ] = None,
+    start: Annotated[
+        str | None, Option(metavar="DATE", help='Orders: time 0, such as "2027-01-04 06:00".')
+    ] = None,
+    current_family: Annotated[
+        str | None, Option(metavar="NAME", help="Orders: what the machine is set up for now.")
+    ] = None,
+    alpha: Annotated[
+        str | None, Option(metavar="COST", help="Orders: the earliness weight of one unit of quantity.")
+    ] = None,
+    beta: Annotated[
+        str | None, Option(metavar="COST", help="Orders: the tardiness weight of one unit of quantity.")
+    ] = None,
+    column: Annotated[
+        list[str] | None, Option(metavar="FIELD=TITLE", help="Orders: which column holds a field; repeat it.")
+    ] = None,
+    unit: Annotated[
+        str | None, Option(metavar="s|min|h|d", help="Orders: the unit of bare times and weights.")
+    ] = None,
+    date_order: Annotated[
+        str | None, Option(metavar="dmy|mdy|ymd", help="Orders: how to read a date such as 03/04.")
+    ] = None,
+    due_time: Annotated[
+        str | None, Option(metavar="HH:MM", help="Orders: the hour of due dates that have none.")
+    ] = None,
+    decimal: Annotated[
+        str | None, Option(metavar="point|comma", help="Orders: how to read a number such as 1,250.")
+    ] = None,
+    setups_by: Annotated[
+        str | None, Option(metavar="job|family", help="Orders: what the changeovers' names stand for.")
+    ] = None,
+    missing_setups: Annotated[
+        str | None, Option(metavar="refuse|zero", help="Orders: what to do about pairs with no changeover.")
+    ] = None,
+    sheet: Annotated[
+        str | None, Option(metavar="NAME", help="Orders: the workbook's sheet of orders.")
+    ] = None,
 ) -> None:
-    """Declares, by its signature, how every command names an instance."""
+    """Declares, by its signature, the flags with which every command reads instances."""
+
+
+def takes_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the flags for reading instances. Its first parameter gets those that were set."""
+    flags = inspect.signature(_reading_flags).parameters.values()
+
+    @functools.wraps(command)
+    def wrapper(**given: Any) -> None:
+        settings = {flag.name: given.pop(flag.name) for flag in flags}
+        command({name: value for name, value in settings.items() if value}, **given)
+
+    return _with_parameters(wrapper, [*_own_parameters(command), *flags])
 
 
 def reads_instance(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command INSTANCE and the flags for reading it. Its first parameter gets a `Reader`."""
-    instance, *flags = inspect.signature(_reading_flags).parameters.values()
-    own = list(inspect.signature(command).parameters.values())[1:]
 
     @functools.wraps(command)
-    def wrapper(**given: Any) -> None:
-        path, settings = given.pop(instance.name), {flag.name: given.pop(flag.name) for flag in flags}
+    def wrapper(reading: dict[str, Any], instance: str, **given: Any) -> None:
+        command(Reader(instance, reading), **given)
 
-        def reader() -> "Instance":
-            from ..files.instances import read
+    argument = Argument(metavar="INSTANCE", help="A file; wt40.txt#3 picks one of many.")
+    first = [
+        inspect.Parameter("reading", inspect.Parameter.KEYWORD_ONLY),
+        inspect.Parameter("instance", inspect.Parameter.KEYWORD_ONLY, annotation=Annotated[str, argument]),
+    ]
+    return takes_reading_flags(_with_parameters(wrapper, [*first, *_own_parameters(command)]))
 
-            return read(path, **settings)
 
-        command(reader, **given)
+def _own_parameters(command: Callable[..., None]) -> list[inspect.Parameter]:
+    return list(inspect.signature(command).parameters.values())[1:]
 
-    parameters = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in (instance, *own, *flags)]
-    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    wrapper.__annotations__ = {each.name: each.annotation for each in parameters}
-    return wrapper
+
+def _with_parameters(function: Any, parameters: list[inspect.Parameter]) -> Callable[..., None]:
+    named = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in parameters]
+    function.__signature__ = inspect.Signature(named)
+    function.__annotations__ = {each.name: each.annotation for each in named}
+    return function
 
 
 def options_from(settings: list[str] | None) -> dict[str, str]:

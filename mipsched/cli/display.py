@@ -8,18 +8,34 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ..core.result import Point
+    from ..core.result import Point, Result
 
 _QUIET_SECONDS = 1.0
 _LOG_SECONDS = 2.0
 
 
 def number(value: float | None) -> str:
-    return "-" if value is None else f"{value:.0f}" if value == int(value) else f"{value:.10g}"
+    if value is None:
+        return "-"
+    return str(int(value)) if value == int(value) else f"{value:.6f}".rstrip("0").rstrip(".")
 
 
 def percent(share: float | None) -> str:
     return "-" if share is None else "<0.01%" if 0 < share < 1e-4 else f"{share:.2%}"
+
+
+def printable(text: object) -> str:
+    """Return a user's text without the characters that would steer a terminal."""
+    return "".join(c if c.isprintable() else " " for c in str(text))
+
+
+def figures(result: "Result") -> dict[str, str]:
+    return {name.replace("_", " "): number(value) for name, value in result.figures.items()}
+
+
+def print_facts(facts: dict[str, str]) -> None:
+    for name, value in facts.items():
+        print(f"{name:<15} {printable(value)}")
 
 
 def print_json(document: Any) -> None:
@@ -37,7 +53,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], left: i
     for index, title in enumerate(header):
         table.add_column(Text(title), justify="left" if index < left else "right", overflow="fold")
     for row in rows:
-        table.add_row(*(Text("".join(c if c.isprintable() else " " for c in str(cell))) for cell in row))
+        table.add_row(*(Text(printable(cell)) for cell in row))
     Console(width=None if sys.stdout.isatty() else 200).print(table)
 
 

@@ -5,20 +5,37 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from ..core.errors import InputError
 from .arguments import Seed, Settings, options_from
 
 
 def command(
-    kind: Annotated[str, Argument(metavar="KIND", help="thesis, loose, or another in `mipsched methods`.")],
-    out: Annotated[Path, Option(metavar="FILE", help="The file to write.")],
+    kind: Annotated[
+        str, Argument(metavar="KIND", help="template, thesis, loose, or another in `mipsched methods`.")
+    ],
+    out: Annotated[Path, Option(metavar="FILE", help="The file to write: .json or .xlsx.")],
     jobs: Annotated[int | None, Option(metavar="N", help="The number of jobs.")] = None,
     seed: Seed = 0,
     settings: Settings = None,
 ) -> None:
-    """Write a random instance."""
+    """Write a random instance, or with KIND `template` a workbook for your own orders."""
     from ..catalog import generate
+    from ..core.atomic import require_writable
     from ..files.instances import write
+    from ..files.tables.templates import template
+    from ..files.tables.workbooks import write_workbook
 
+    if kind in ("template", "orders"):
+        require_writable(out, (".xlsx",))
+        if out.exists() or settings:
+            raise InputError(
+                "a template has no options" if settings else f"{out}: it exists, and may hold your orders"
+            )
+        write_workbook(out, template(12 if jobs is None else jobs, seed))
+        print(f"wrote {out}. Put your orders in it, then run: mipsched solve {out} --out plan.xlsx")
+        return
+    if out.suffix.lower() == ".csv":
+        raise InputError(f"{out}: orders and changeovers are two tables. Write them as .xlsx or .json")
     instance = generate(kind, jobs, seed=seed, options=options_from(settings))
     write(instance, out)
     print(f"wrote {out}: {instance.problem}, {instance.size} jobs")

@@ -1,5 +1,6 @@
 """`mipsched solve`."""
 
+import re
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -18,6 +19,7 @@ from .arguments import (
     TimeLimit,
     options_from,
     reads_instance,
+    require_new_file,
 )
 
 if TYPE_CHECKING:
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
     from ..core.result import Result
 
 _ROWS_SHOWN = 30
+_PLAN_COLUMNS = re.compile(r"job|family|start|end|(changeover|lateness)( \(\w+\))?")
 
 
 @reads_instance
@@ -45,7 +48,12 @@ def command(
         ),
     ] = None,
     as_json: AsJson = False,
-    out: Annotated[Path | None, Option(metavar="FILE", help="Save the result as .json.")] = None,
+    out: Annotated[
+        list[Path] | None,
+        Option(
+            metavar="FILE", help="Save the result as .json, or a plan as .xlsx, .csv or .html; repeat it."
+        ),
+    ] = None,
     plot: Plot = None,
 ) -> None:
     """Find a schedule, and a proof of how good it is."""
@@ -54,11 +62,11 @@ def command(
 
     budget = Budget.from_limit(time_limit)
     with budget.ended_by_signals():
-        from ..files.results import write_result
+        from ..files.results import RESULT_SUFFIXES, save
         from ..solving import solve_within
 
-        if out:
-            require_writable(out, (".json",))
+        for path in out or ():
+            require_new_file(path, RESULT_SUFFIXES, read)
         if plot:
             require_writable(plot, FIGURE_SUFFIXES)
         instance = read()
@@ -77,23 +85,32 @@ def command(
         for note in result.notes:
             print(f"note: {note}", file=sys.stderr)
         try:
-            if out:
-                write_result(result, out)
+            for path in out or ():
+                save(instance, result, path)
         finally:
             # A full disk must not cost the user the result, nor a closed pipe the file.
             if as_json:
                 display.print_json(result.to_json())
             else:
-                _print(result)
+                _print(instance, result)
         if plot and result.schedule:
             _draw(instance, result, plot)
     raise Exit(128 + result.signal if result.signal else 0 if result.schedule else 1)
 
 
-def _print(result: "Result") -> None:
+def _print(instance: "Instance", result: "Result") -> None:
+    from ..files.tables.book import Orders
+    from ..files.tables.plans import cell_text, plan_sheet, savings
+
     if result.schedule:
-        columns = list(result.schedule[0])
-        display.print_table(columns, ([row[c] for c in columns] for row in result.schedule[:_ROWS_SHOWN]))
+        if isinstance(instance, Orders):
+            header, rows = plan_sheet(instance, result)
+            kept = [k for k, title in enumerate(header) if _PLAN_COLUMNS.fullmatch(title)]
+            cells = ([cell_text(row[k]) for k in kept] for row in rows[:_ROWS_SHOWN])
+            display.print_table([header[k] for k in kept], cells, left=1 + ("family" in header))
+        else:
+            columns = list(result.schedule[0])
+            display.print_table(columns, ([row[c] for c in columns] for row in result.schedule[:_ROWS_SHOWN]))
         if (hidden := len(result.schedule) - _ROWS_SHOWN) > 0:
             print(f"... and {hidden} more rows; --out saves them all")
         print()
@@ -102,14 +119,14 @@ def _print(result: "Result") -> None:
         "objective": display.number(result.objective),
         "bound": display.number(result.bound),
         "gap": display.percent(result.gap),
-        **{name.replace("_", " "): display.number(value) for name, value in result.figures.items()},
+        **display.figures(result),
+        **(savings(instance, result.objective) if isinstance(instance, Orders) else {}),
         "runtime": f"{result.runtime:.2f} s",
     }
     if start := result.warm_start:
         taken = "taken" if start["accepted"] else "not taken"
         lines["warm start"] = f"{display.number(start['objective'])} from {start['source']}, {taken}"
-    for name, value in lines.items():
-        print(f"{name:<16}{value}")
+    display.print_facts(lines)
 
 
 def _draw(instance: "Instance", result: "Result", path: Path) -> None:

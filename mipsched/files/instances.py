@@ -1,7 +1,8 @@
 """Reads an instance in whichever format its content shows, and writes ours."""
 
 from collections.abc import Mapping
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from ..core.atomic import PathLike, write_text
 from ..core.errors import InputError, unknown_name
@@ -9,14 +10,37 @@ from ..core.problem import Instance
 from ..core.registry import problem_of
 from . import json_files, shop, single_machine
 from .source import Format, Source
+from .tables import reading as tables
+from .tables.templates import write_orders
 
-FORMATS = {format.name: format for format in (json_files.FORMAT, *single_machine.FORMATS, *shop.FORMATS)}
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMATS = {
+    format.name: format
+    for format in (json_files.FORMAT, *single_machine.FORMATS, *shop.FORMATS, tables.FORMAT)
+}
+
+SETTINGS = ("format", "encoding", "objective", "no_wait", *tables.FORMAT.settings)
+"""What `read` takes beside the file: the flags of every command that reads one."""
+
+_ALIASES = {"csv": "table", "xlsx": "table"}
 
 
-def read(path: PathLike, format: str | None = None, **settings: Any) -> Instance:
-    """Read an instance. `wt40.txt#3` picks one from a file of many; `settings` are the command's flags."""
+def read(path: "PathLike | pd.DataFrame", format: str | None = None, **settings: Any) -> Instance:
+    """Read an instance from a file, or from a DataFrame of orders.
+
+    `wt40.txt#3` picks one from a file of many. `settings` are the command's flags, such as `setups`
+    (a file or a DataFrame), `start` and `no_wait`.
+    """
+    for name in settings:
+        if name not in SETTINGS:
+            raise InputError(unknown_name("setting", name, SETTINGS))
     settings = {name: value for name, value in settings.items() if value is not None and value is not False}
-    source = Source.open(path)
+    if hasattr(path, "columns"):
+        return tables.read_frame(path, **settings)
+    encoding = settings.pop("encoding", None)
+    source = Source.open(path, encoding and str(encoding))
     failures = []
     for candidate in _candidates(source, format):
         try:
@@ -32,15 +56,21 @@ def read(path: PathLike, format: str | None = None, **settings: Any) -> Instance
 
 
 def write(instance: Instance, path: PathLike) -> None:
-    """Write an instance as JSON."""
-    write_text(path, json_files.dump_json(json_files.instance_to_json(instance)))
+    """Write an instance as JSON, or as a workbook of orders if the name ends in .xlsx."""
+    if Path(path).suffix.lower() == ".xlsx":
+        write_orders(instance, path)
+    else:
+        write_text(path, json_files.dump_json(json_files.instance_to_json(instance)))
 
 
 def _candidates(source: Source, name: str | None) -> list[Format]:
     if name is not None:
-        if (key := name.lower().replace("-", "_")) not in FORMATS:
+        key = str(name).lower().replace("-", "_")
+        if (key := _ALIASES.get(key, key)) not in FORMATS:
             raise InputError(unknown_name("format", name, FORMATS))
         return [FORMATS[key]]
+    if source.is_zip:
+        return [tables.FORMAT]
     scored = []
     for format in FORMATS.values():
         if (score := format.resembles(source)) == 3:
@@ -59,6 +89,6 @@ def _read_as(format: Format, source: Source, settings: Mapping[str, Any]) -> Ins
         return format.read(source, **format.own_settings(settings))
     except InputError as failure:
         # An instance that rejects its own data does not know which file that came from.
-        if str(source.path) in str(failure):
+        if format is tables.FORMAT or str(source.path) in str(failure):
             raise
         raise source.error(str(failure)) from None

@@ -1,9 +1,15 @@
 """Result files."""
 
-from ..core.atomic import PathLike, write_text
+from pathlib import Path
+
+from ..core.atomic import PathLike, require_writable, write_text
+from ..core.problem import Instance
 from ..core.result import Result
 from .json_files import dump_json, load_json
 from .source import Source
+from .tables.plans import PLAN_SUFFIXES, write_plan
+
+RESULT_SUFFIXES = (".json", *PLAN_SUFFIXES)
 
 
 def read_result(path: PathLike) -> Result:
@@ -13,3 +19,12 @@ def read_result(path: PathLike) -> Result:
 
 def write_result(result: Result, path: PathLike) -> None:
     write_text(path, dump_json(result.to_json()))
+
+
+def save(instance: Instance, result: Result, path: PathLike) -> None:
+    """Write a result as .json, or as a plan for the floor: .xlsx, .csv or .html."""
+    require_writable(path, RESULT_SUFFIXES)
+    if Path(path).suffix.lower() == ".json":
+        write_result(result, path)
+    else:
+        write_plan(instance, result, path)

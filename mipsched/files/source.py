@@ -1,6 +1,6 @@
 """A file as readers see it: decoded once, whatever wrote it."""
 
-import codecs
+import logging
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -11,16 +11,16 @@ from typing import Any
 from ..core.atomic import PathLike
 from ..core.errors import InputError
 from ..core.problem import Instance
+from .decoding import as_western, likely_encoding, marked_encoding
 
 MAX_FILE_BYTES = 512 * 2**20
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_OTHER_FILES = {
+    b"PK\x03\x04": "a workbook or a zip archive",
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file. Save it as .xlsx or CSV",
+    b"\x1f\x8b": "compressed with gzip. Unpack it first",
+    b"%PDF": "a PDF",
+}
 
 
 @dataclass(frozen=True)
@@ -29,9 +29,10 @@ class Source:
     content: bytes
     selector: str = ""
     """What followed `#` in the name, for files that hold many instances."""
+    encoding: str | None = None
 
     @classmethod
-    def open(cls, name: PathLike) -> "Source":
+    def open(cls, name: PathLike, encoding: str | None = None) -> "Source":
         path, selector = Path(name), ""
         try:
             if not path.exists() and "#" in path.name:
@@ -39,30 +40,61 @@ class Source:
                 path = path.with_name(stem or path.name)
             with path.open("rb") as stream:
                 content = stream.read(MAX_FILE_BYTES + 1) if path.stat().st_size <= MAX_FILE_BYTES else None
-        except OSError as failure:
-            raise InputError(f"{path}: cannot read it: {failure.strerror}") from None
+        except (OSError, ValueError) as failure:
+            raise InputError(f"{path}: cannot read it: {getattr(failure, 'strerror', failure)}") from None
         if content is None or len(content) > MAX_FILE_BYTES:
             raise InputError(f"{path}: the file is larger than the limit of {MAX_FILE_BYTES >> 20} MB")
         if not content.strip():
             raise InputError(f"{path}: the file is empty")
-        return cls(path, content, selector)
+        return cls(path, content, selector, encoding)
 
     @cached_property
     def text(self) -> str:
         """The content with `\\n` line ends."""
-        encoding = next((name for mark, name in _MARKS if self.content.startswith(mark)), "utf-8")
+        text = self._decoded().lstrip("\ufeff").rstrip("\x1a\x00")  # DOS ended files with Ctrl-Z
+        if "\x00" in text:
+            raise self.error(
+                "this is not text: it holds a zero byte", text.count("\n", 0, text.index("\x00")) + 1
+            )
+        return re.sub(r"\r\r\n|\r\n?", "\n", text) if "\r" in text else text
+
+    def _decoded(self) -> str:
+        for mark, what in _OTHER_FILES.items():
+            if self.content.startswith(mark):
+                raise self.error(f"this is not text: it is {what}")
+        stated = marked_encoding(self.content) or self.encoding
         try:
-            text = self.content.decode(encoding)
-        except UnicodeDecodeError as failure:
-            line = self.content.count(b"\n", 0, failure.start) + 1
-            raise self.error(f"this is not {encoding} text. Save the file as UTF-8", line) from None
-        return re.sub(r"\r\n?", "\n", text) if "\r" in text else text
+            return self.content.decode(stated or "utf-8")
+        except LookupError:
+            raise InputError(f"--encoding: {stated!r} is no encoding. Try utf-8, cp1252 or cp1250") from None
+        except UnicodeError as failure:
+            line = self.content.count(b"\n", 0, getattr(failure, "start", 0)) + 1
+        if stated:
+            raise self.error(f"this is not {stated} text", line)
+        if (text := as_western(self.content)) is None:
+            raise self.error(
+                "this is not UTF-8, and the file does not say what it is. Save it as UTF-8, or name "
+                f"its encoding, as in --encoding {likely_encoding(self.content)}",
+                line,
+            )
+        logging.getLogger("mipsched").warning(
+            f"note: {self.path} is not UTF-8 and is read as Windows-1252. --encoding overrides that."
+        )
+        return text
+
+    @property
+    def is_zip(self) -> bool:
+        return self.content.startswith(b"PK\x03\x04")
 
     @cached_property
     def head(self) -> list[list[str]]:
         """The words of the first lines that are neither blank nor `#` comments, for recognising a format."""
         lines = (line.split() for line in self.text[:100_000].split("\n"))
         return [words for words in lines if words and not words[0].startswith("#")][:200]
+
+    def words(self, line: int) -> list[str]:
+        """Return a line of `head`, counted from 0, or nothing if the file is shorter."""
+        return self.head[line] if line < len(self.head) else []
 
     @property
     def name(self) -> str:

@@ -9,7 +9,7 @@ from ..source import Format, Source
 
 
 def _resembles(source: Source) -> int:
-    first, second, *_ = [*source.head, [], []]
+    first, second = source.words(0), source.words(1)
     return 2 * (len(first) == len(second) == 1 and are_integers(first + second))
 
 

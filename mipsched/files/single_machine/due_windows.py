@@ -6,7 +6,7 @@ from ..source import Format, Source
 
 
 def _resembles(source: Source) -> int:
-    first, second, *_ = [*source.head, [], []]
+    first, second = source.words(0), source.words(1)
     return 2 * (len(first) == 1 and are_integers(first) and len(second) > 1)
 
 

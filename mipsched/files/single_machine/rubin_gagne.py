@@ -6,7 +6,7 @@ from ..source import Format, Source
 
 
 def _resembles(source: Source) -> int:
-    first, second, *_ = [*source.head, [], []]
+    first, second = source.words(0), source.words(1)
     if not are_integers(first[:3]):
         return 0
     if len(first) == 7 and not are_integers(first):

@@ -10,7 +10,7 @@ _INSTANCES_IN_A_FILE = 125
 
 
 def _resembles(source: Source) -> int:
-    first = source.head[0] if source.head else []
+    first = source.words(0)
     return int(len(first) > 3 and are_integers(first))
 
 

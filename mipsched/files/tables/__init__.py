@@ -1,0 +1,1 @@
+"""Planners' tables: orders and changeovers in, plans out. See docs/planners.md."""

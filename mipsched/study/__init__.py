@@ -1,0 +1,50 @@
+"""Studies: instances, methods and seeds in; stored runs, measures and a report out. See docs/studies.md."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .crosscheck import cross_check
+    from .measures import (
+        error_over_time,
+        mean_relative_error,
+        root_error,
+        run_time,
+        summary,
+        warm_start_effect,
+    )
+    from .reporting import report
+    from .results import Results, load, read_runs
+    from .running import run
+    from .statistics import paired_tests, performance_profile, shifted_geometric_mean
+
+__all__ = [
+    "Results",
+    "cross_check",
+    "error_over_time",
+    "load",
+    "mean_relative_error",
+    "paired_tests",
+    "performance_profile",
+    "read_runs",
+    "report",
+    "root_error",
+    "run",
+    "run_time",
+    "shifted_geometric_mean",
+    "summary",
+    "warm_start_effect",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on use: the processes that do the runs live in this package too, and need no pandas.
+    if name in __all__:
+        for home in ("results", "measures", "statistics", "crosscheck", "running", "reporting"):
+            if hasattr(module := importlib.import_module(f".{home}", __name__), name):
+                return getattr(module, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__
