@@ -41,7 +41,8 @@ class Ledger:
     def offer(self, schedule: Schedule) -> bool:
         cost = self._problem.check(self.instance, schedule)
         with self._lock:
-            if self.best and cost.criteria >= self.best[1].criteria:
+            kept = self.best[1] if self.best else None
+            if kept and (cost.criteria, cost.tie_break) >= (kept.criteria, kept.tie_break):
                 return False
             self.best = schedule, cost
             for level, value in enumerate(cost.criteria):

@@ -21,6 +21,8 @@ class Cost:
 
     criteria: tuple[int, ...]
     figures: Mapping[str, float] = field(default_factory=dict)
+    tie_break: int = 0
+    """Of two schedules with the same criteria, the one with less of this is kept. Nothing is proved of it."""
 
     @property
     def objective(self) -> int:

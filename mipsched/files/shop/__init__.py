@@ -1,5 +1,5 @@
 """The public formats for shops."""
 
-from ..source import Format
+from . import brucker_thiele, flexible, job_shop, vallada_ruiz
 
-FORMATS: tuple[Format, ...] = ()
+FORMATS = (job_shop.WITH_LAGS, job_shop.PLAIN, vallada_ruiz.FORMAT, brucker_thiele.FORMAT, flexible.FORMAT)

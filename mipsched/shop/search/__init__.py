@@ -1,0 +1,1 @@
+"""Compiled searches that build and improve shop schedules."""
