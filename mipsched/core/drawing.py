@@ -1,4 +1,4 @@
-"""Figures drawn with Matplotlib: a Gantt chart, and the closing of incumbent and bound."""
+"""Figures drawn with Matplotlib: a Gantt chart, the closing of incumbent and bound, and a trade-off."""
 
 import math
 import warnings
@@ -95,6 +95,20 @@ def convergence(trace: Sequence[Point], runtime: float, title: str) -> Figure:
                 *zip(*known, (runtime, known[-1][1]), strict=True), where="post", label=label, color=colour
             )
     axes.set(xlabel="seconds", ylabel="cost", title=literal(title))
+    axes.grid(color="#eeeeee")
+    axes.legend(frameon=False)
+    return figure
+
+
+def front(points: Sequence[tuple[int, int, bool]], across: str, up: str, title: str) -> Figure:
+    """Draw a trade-off between two criteria from (x, y, whether it is proven), by rising x."""
+    figure = Figure(figsize=(8, 5), layout="constrained")
+    axes = figure.subplots()
+    axes.step([x for x, _, _ in points], [y for _, y, _ in points], where="post", color="#aaaaaa", linewidth=1)
+    for wanted, label, fill in ((True, "proven", "#4477aa"), (False, "best found", "white")):
+        if chosen := [(x, y) for x, y, proven in points if proven == wanted]:
+            axes.scatter(*zip(*chosen, strict=True), label=label, facecolor=fill, edgecolor="#4477aa", zorder=3)
+    axes.set(xlabel=across, ylabel=up, title=literal(title))
     axes.grid(color="#eeeeee")
     axes.legend(frameon=False)
     return figure

@@ -1,4 +1,4 @@
-"""The method `auto`: a search for schedules beside a search for the proof, each chosen by the shop's features."""
+"""The method `auto`: a search for schedules beside a search for the proof, chosen by the shop's features."""
 
 from collections.abc import Callable
 from dataclasses import replace

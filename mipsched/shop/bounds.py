@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from heapq import heappop, heappush
+from itertools import permutations
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from .instance import EDGE, Shop
 from .structure import has_setups, heads, least_setups, once_a_shop, tails
 
 _MOST_FAMILIES_TOURED = 10
+_MOST_FAMILIES_PERMUTED = 7
 _MOST_MACHINE_SETS = 200
 _BYTES_AN_ARC = 80
 
@@ -65,6 +67,26 @@ def setups_by_machine(shop: Shop) -> list[int]:
                 shop, machine, sure, least[EDGE, families], least[families, EDGE]
             )
     return bounds
+
+
+def setups_by_order(shop: Shop, machine: int) -> dict[tuple[int, int], int]:
+    """Bound a machine's total setup if one operation runs anywhere before another. Empty for many families."""
+    sure = _sure(shop, machine)
+    families, index = np.unique(shop.family[sure], return_inverse=True)
+    if not 1 < len(families) <= _MOST_FAMILIES_PERMUTED:
+        return {}
+    orders = np.array(list(permutations(range(len(families)))))
+    tours = np.pad(families[orders], ((0, 0), (1, 1)), constant_values=EDGE)
+    lengths, place = (
+        least_setups(shop)[machine][tours[:, :-1], tours[:, 1:]].sum(axis=1),
+        orders.argsort(axis=1),
+    )
+    least = {
+        (f, g): int(lengths[place[:, f] < place[:, g]].min())
+        for f, g in permutations(range(len(families)), 2)
+    }
+    members = list(zip(sure, index.tolist(), strict=True))
+    return {(a, b): least[f, g] for a, f in members for b, g in members if f != g}
 
 
 def _preemptive(shop: Shop, operations: list[int]) -> int:

@@ -83,7 +83,7 @@ def _check_jobs(shop: Shop, placed: list[_Placed]) -> None:
         for each in steps:
             if each.start < job.release:
                 raise ScheduleFault(
-                    f"{shop.label(each.operation)} starts at {each.start}, before its release at {job.release}"
+                    f"{shop.label(each.operation)} starts at {each.start}, but is released at {job.release}"
                 )
             if job.deadline is not None and each.end > job.deadline:
                 raise ScheduleFault(

@@ -38,7 +38,7 @@ def minimise(
         return Outcome()
     if start:
         model.hint(start)
-    if run.threads == 1 and not model.arcs:
+    if run.threads == 1 and criterion == "makespan" and (model.orders or not model.arcs):
         # One worker would spend its time on an LP that says little about orders.
         controls["parameters"] = {"linearization_level": 0, **controls.get("parameters", {})}
     return solve_model(run, model.model, lambda values: found(model.plan(values)), **controls)

@@ -10,7 +10,7 @@ from ortools.sat.python import cp_model
 from ..core.budget import Budget
 from ..core.cpsat import Values
 from ..core.supervisor import OutOfTime
-from .bounds import one_machine, setups_by_machine
+from .bounds import one_machine, setups_by_machine, setups_by_order
 from .instance import EDGE
 from .plan import Plan, by_time, timed, values_of
 from .search.parallel import is_parallel
@@ -41,13 +41,13 @@ class ShopModel:
         self.start: list[Any] = []
         self.end: list[Any] = []
         self.lengths: dict[int, Any] = {}
+        self.totals: dict[int, Any] = {}
         self._operations()
         self._jobs()
         counts_setups = criterion == "setups" or "setups" in limits
         in_pairs = (
             window.is_whole and not counts_setups and not is_parallel(shop) and not broken_triangle(shop)
         )
-        setups = []
         for k, line in enumerate(window.lines):
             if budget.expired:
                 raise OutOfTime
@@ -55,13 +55,13 @@ class ShopModel:
             for a, b in line.fixed_arcs:
                 self._gap(k, a, b)
             if has_setups(shop)[k] and not in_pairs:
-                setups.append(self._circuit(k, line, usable[k] if usable else None))
+                self._circuit(k, line, usable[k] if usable else None)
             else:
                 self._ends(k, line)
             short = window.is_whole and len(line.free) <= _LONGEST_LINE_WITH_ORDERS
             if has_setups(shop)[k] and (in_pairs or (short and shop.links and not broken_triangle(shop))):
                 self._pairs(k, line)
-        total_setup = window.fixed_setups + cp_model.LinearExpr.sum(setups)
+        total_setup = window.fixed_setups + cp_model.LinearExpr.sum(list(self.totals.values()))
         if "setups" in limits:
             self.model.add(total_setup <= limits["setups"])
         self.model.minimize(self.makespan if criterion == "makespan" else total_setup)
@@ -145,6 +145,7 @@ class ShopModel:
     def _pairs(self, k: int, line: Line) -> None:
         """An order for each pair, which is exact under the triangle inequality."""
         model, arcs = self.model, self.arcs.get(k, {})
+        least_total = setups_by_order(self.shop, k) if arcs else {}
         for a, b in combinations(line.free, 2):
             forth, present = model.new_bool_var(""), self._if_on(k, a, b)
             back = model.new_bool_var("") if present else ~forth
@@ -157,11 +158,13 @@ class ShopModel:
                     model.add_bool_and(present).only_enforce_if(literal)
                 if present or literal is forth:
                     self.orders.append((k, first, second, literal))
+                if (first, second) in least_total:
+                    model.add(self.totals[k] >= least_total[first, second]).only_enforce_if(literal)
                 if (first, second) in arcs:
                     model.add_implication(arcs[first, second], literal)
 
-    def _circuit(self, k: int, line: Line, usable: np.ndarray | None) -> Any:
-        """A path from the line's entry to its exit, so that only neighbours pay. Return its setups."""
+    def _circuit(self, k: int, line: Line, usable: np.ndarray | None) -> None:
+        """A path from the line's entry to its exit, so that only neighbours pay."""
         shop, model, last = self.shop, self.model, len(line.free)
         mask = np.ones((last + 1, last + 1), bool) if usable is None else usable.copy()
         mask[:-1, :-1] &= self.window.possible_arcs(k, self.horizon)
@@ -178,12 +181,12 @@ class ShopModel:
         if mask[last, last]:
             for o in line.free:
                 model.add_implication(arcs[line.entry, line.exit], ~self.on[o, k])
-        total = cp_model.LinearExpr.weighted_sum(list(arcs.values()), [shop.setup(k, a, b) for a, b in arcs])
+        times = [shop.setup(k, a, b) for a, b in arcs]
+        fixed = sum(shop.setup(k, a, b) for a, b in line.fixed_arcs)
+        self.totals[k] = total = self._variable(max(0, setups_by_machine(shop)[k] - fixed), self.horizon)
+        model.add(total == cp_model.LinearExpr.weighted_sum(list(arcs.values()), times))
         work = sum(shop.operations[o].durations[k] * self.on.get((o, k), 1) for o in line.free)
         model.add(total + work <= self.makespan)
-        fixed = sum(shop.setup(k, a, b) for a, b in line.fixed_arcs)
-        model.add(total + fixed >= setups_by_machine(shop)[k])
-        return total
 
     def hint(self, plan: Plan) -> None:
         """Give every variable its value in a plan."""
@@ -203,6 +206,7 @@ class ShopModel:
             taken = set(pairwise([EDGE, *plan.sequences[k], EDGE]))
             for arc, literal in arcs.items():
                 model.add_hint(literal, arc in taken)
+            model.add_hint(self.totals[k], sum(self.shop.setup(k, *arc) for arc in arcs.keys() & taken))
 
     def plan(self, values: Values) -> Plan:
         """Return a solution's sequences, with everything as early as they allow."""

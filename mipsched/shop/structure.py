@@ -98,7 +98,7 @@ def broken_triangle(shop: Shop) -> str | None:
 
 @once_a_shop
 def least_setups(shop: Shop) -> list[np.ndarray]:
-    """For each machine, bounds on the sum of setups from one family to a later one, whatever lies between."""
+    """For each machine, bounds on the sum of setups from one family to any later one."""
     made = {}
     for table in shop.setups:
         if id(table) not in made:

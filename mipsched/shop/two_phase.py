@@ -1,4 +1,4 @@
-"""The method `two-phase`: the makespan first, then the total setup under it (Focacci, Laborie and Nuijten)."""
+"""The method `two-phase`: the makespan first, then the total setup under it (Focacci et al.)."""
 
 from dataclasses import replace
 from typing import Literal
@@ -41,7 +41,7 @@ def _first_method(name: str) -> Method:
 def admit(shop: Shop, options: TwoPhaseOptions) -> None:
     if shop.criteria[0] != "makespan":
         raise Refusal(
-            f"two-phase puts the makespan first, so it does not cover the objective {shop.objective}. Use auto or cp"
+            f"two-phase does not cover total setup as the first criterion ({shop.objective}). Use auto or cp"
         )
     first = _first_method(options.first)
     first.admit(replace(shop, objective="makespan"), first.options())

@@ -35,7 +35,7 @@ class Tree(NamedTuple):
     last_on_machine: np.ndarray
     last_in_job: np.ndarray
     ban: np.ndarray
-    """For each mode, the last operations of its machine and open job, directly after which it may not come."""
+    """For each mode, the operations of its machine and open job that it may not follow directly."""
     loads: np.ndarray
     stack: np.ndarray
     count: np.ndarray

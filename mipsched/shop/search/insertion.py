@@ -1,4 +1,4 @@
-"""Schedules for greatest lags: whole jobs, one after another, each in the earliest gaps that its lags allow."""
+"""Schedules for greatest lags: one whole job after another, in the earliest gaps that its lags allow."""
 
 from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter

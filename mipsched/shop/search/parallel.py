@@ -1,4 +1,4 @@
-"""Parallel machines, where every job is one operation and nothing else ties them: annealing, and an exact table."""
+"""Parallel machines, where no precedence ties the operations: annealing, and an exact table."""
 
 from typing import NamedTuple
 
@@ -152,7 +152,7 @@ class Balancing:
 
 @leaf
 def _tabulate(d: Arrays, durations: np.ndarray, k: int, paths: np.ndarray, loads: np.ndarray) -> None:
-    """Fill in the least time for machine k to do each set ending with each operation, and to be done with it."""
+    """Fill in machine k's least time for each set: by last operation, and with the teardown."""
     n, edge = len(durations), np.int64(-1)
     for chosen in range(1, 1 << n):
         loads[chosen] = NEVER

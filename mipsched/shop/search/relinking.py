@@ -99,7 +99,7 @@ class Relinking:
         return np.array(order)
 
     def _admit(self, new: _Solution) -> None:
-        """Keep the best solutions that are not too like one another. What counts as alike narrows with time."""
+        """Keep the best solutions that are not too alike. What counts as alike narrows with time."""
         everyone = sorted([new, *self.population], key=lambda each: each.makespan)
         if not self.populated:
             self.population = everyone[:1]

@@ -1,4 +1,4 @@
-"""Tabu search on the makespan. A move takes an operation of a critical path elsewhere, on any of its machines."""
+"""Tabu search on the makespan. A move takes a critical operation elsewhere, on any of its machines."""
 
 from typing import NamedTuple
 
