@@ -10,7 +10,21 @@ import typer
 
 from .. import __version__
 from ..core.errors import MipschedError, ScheduleFault
-from . import audit, bounds, check, compare, convert, export, generate, methods, report, solve, study, tsp
+from . import (
+    audit,
+    bounds,
+    check,
+    compare,
+    convert,
+    export,
+    generate,
+    methods,
+    report,
+    solve,
+    study,
+    tradeoff,
+    tsp,
+)
 
 app = typer.Typer(
     help="Scheduling with sequence-dependent setups: checked schedules, proven bounds, fair comparisons.",
@@ -25,6 +39,7 @@ for _command in (
     solve,
     check,
     bounds,
+    tradeoff,
     tsp,
     compare,
     study,

@@ -90,7 +90,7 @@ def _reading_flags(
         str | None, Option(metavar="s|min|h|d", help="Orders: the unit of bare times and weights.")
     ] = None,
     date_order: Annotated[
-        str | None, Option(metavar="dmy|mdy|ymd", help="Orders: how to read a date such as 03/04.")
+        str | None, Option(metavar="dmy|mdy|ymd|serial", help="Orders: how to read a date such as 03/04.")
     ] = None,
     due_time: Annotated[
         str | None, Option(metavar="HH:MM", help="Orders: the hour of due dates that have none.")

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from ..study.results import Results
     from ..study.running import Progress
 
+_REPORT_ONLY = ("MRE", "missed a best of 0", "primal integral (s)", "nodes")
+
 
 def duration(seconds: float) -> str:
     minutes, hours = round(seconds / 60), seconds / 3600
@@ -46,7 +48,8 @@ def print_summary(results: "Results") -> None:
     for table in all_tables(results.runs, wanted):
         if table.name == "root-error":
             print("Distance of the root bound from the best value:")
-        display.print_table(table.header, table.rows)
+        shown = [k for k, title in enumerate(table.header) if title not in _REPORT_ONLY]
+        display.print_table([table.header[k] for k in shown], ([row[k] for k in shown] for row in table.rows))
         print()
 
 

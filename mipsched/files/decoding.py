@@ -35,10 +35,3 @@ def as_western(content: bytes) -> str | None:
     # Valid UTF-8 beside invalid bytes is a damaged or mixed file, not a code page.
     mixed = re.search(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]", content)
     return None if mixed or _NOT_WESTERN.search(text) else text
-
-
-def likely_encoding(content: bytes) -> str:
-    from charset_normalizer import from_bytes
-
-    guess = from_bytes(content[:100_000]).best()
-    return guess.encoding if guess else "cp1252"

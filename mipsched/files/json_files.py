@@ -19,6 +19,7 @@ def load_json(source: Source) -> Any:
             seen[key] = value
         return seen
 
+    source.require_shallow()
     try:
         return json.loads(source.text, object_pairs_hook=no_repeats)
     except json.JSONDecodeError as failure:

@@ -11,9 +11,10 @@ from typing import Any
 from ..core.atomic import PathLike
 from ..core.errors import InputError
 from ..core.problem import Instance
-from .decoding import as_western, likely_encoding, marked_encoding
+from .decoding import as_western, marked_encoding
 
 MAX_FILE_BYTES = 512 * 2**20
+MAX_NESTING = 64
 
 _OTHER_FILES = {
     b"PK\x03\x04": "a workbook or a zip archive",
@@ -74,7 +75,8 @@ class Source:
         if (text := as_western(self.content)) is None:
             raise self.error(
                 "this is not UTF-8, and the file does not say what it is. Save it as UTF-8, or name "
-                f"its encoding, as in --encoding {likely_encoding(self.content)}",
+                "its encoding with --encoding: cp1252 (Western), cp1250 (Central European), cp1251 (Cyrillic), "
+                "cp932 (Japanese), gbk (Chinese), cp949 (Korean) or another",
                 line,
             )
         logging.getLogger("mipsched").warning(
@@ -91,6 +93,15 @@ class Source:
         """The words of the first lines that are neither blank nor `#` comments, for recognising a format."""
         lines = (line.split() for line in self.text[:100_000].split("\n"))
         return [words for words in lines if words and not words[0].startswith("#")][:200]
+
+    def require_shallow(self) -> None:
+        """Refuse JSON or TOML whose brackets go deep enough to exhaust a parser's stack."""
+        depth = 0
+        for found in re.finditer(r'["[\]{}](?:(?<=")(?:[^"\\\n]++|\\.)*+"?)?', self.text):
+            depth += (found[0] in "[{") - (found[0] in "]}")
+            if depth > MAX_NESTING:
+                line = self.text.count("\n", 0, found.start()) + 1
+                raise self.error(f"it is nested too deeply: the limit is {MAX_NESTING} levels", line)
 
     def words(self, line: int) -> list[str]:
         """Return a line of `head`, counted from 0, or nothing if the file is shorter."""

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field
 
 from ..core.errors import InputError
 from ..core.records import Identifier, Natural, Record, Whole, natural_number, parse
-from .instance import START, Job, SingleMachine
+from .instance import MAX_JOBS, START, Job, SingleMachine
 
 _MAX_COST_SCALE = 10**6
 
@@ -46,6 +46,8 @@ class _Document(Record):
 
 
 def from_json(fields: Mapping[str, Any]) -> SingleMachine:
+    if isinstance(listed := fields.get("jobs"), list) and len(listed) > MAX_JOBS:
+        raise InputError(f"jobs: there are {len(listed):,}, past the limit of {MAX_JOBS:,}")
     document = parse(_Document, dict(fields))
     amounts = [weight for job in document.jobs for weight in (job.earliness_weight, job.tardiness_weight)]
     amounts += _fractions(document.setup_costs, "setup_costs")

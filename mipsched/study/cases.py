@@ -79,7 +79,7 @@ def cases_of(spec: Spec, places: Places) -> list[Case]:
                 name = Path(origin).name
                 changes = {k: v for k, v in settings.items() if k != "format" and v not in (None, False)}
                 suffix = f" ({described(changes)})" if changes else ""
-                case = _case(name + suffix, instance)
+                case = case_of(name + suffix, instance)
                 shared = [entry for entry in spec.known if entry.objective or not changes]
                 names = (case.label, name, Path(name).stem if "#" not in name else name, instance.name)
                 if known := next(filter(None, (values(e).find(names) for e in (*own, *shared))), None):
@@ -123,7 +123,7 @@ def _instances(
             yield path, read(path, **settings), settings, entry.known
 
 
-def _case(label: str, instance: Instance) -> Case:
+def case_of(label: str, instance: Instance) -> Case:
     content = json.dumps(instance_to_json(instance) | {"name": ""}, separators=(",", ":")).encode()
     digest = hashlib.sha256(content).hexdigest()
     return Case(label, instance.problem, instance.size, digest, gzip.compress(content, 1, mtime=0))

@@ -4,6 +4,7 @@ import logging
 import os
 import pickle
 import queue
+import socket
 import threading
 from collections import Counter
 from collections.abc import Iterator
@@ -61,9 +62,12 @@ class ClusterPool:
     def _connect(self) -> Any:
         try:
             from distributed import Client
+            from distributed.comm import get_address_host_port
         except ImportError:
             raise missing_extra("--scheduler", "dask") from None
         try:
+            # A client that fails to connect takes half a minute to give up, and ends in a traceback.
+            socket.create_connection(get_address_host_port(self.address), _CONNECT_SECONDS).close()
             return Client(self.address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as fault:
             raise Refusal(f"--scheduler {self.address}: no Dask scheduler answers there: {fault}") from None

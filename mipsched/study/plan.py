@@ -93,15 +93,12 @@ def _contenders(
         varied = dict(zip(entry.grid, values, strict=True))
         options = entry.options | varied
         complete = [options_for(method, entry.name, options).model_dump(mode="json") for method in found]
-        shown = [entry.label, described(varied)] if entry.label else [entry.name, described(options)]
-        if entry.warm_start and not entry.label:
-            shown.append(f"from {entry.warm_start}")
         # Options at their defaults are left out, so that a release with one more repeats nothing.
         defaults = found[0].options().model_dump(mode="json")
         changed = {key: value for key, value in complete[0].items() if value != defaults.get(key)}
         chosen = changed if len(found) == 1 else options
         yield Contender(
-            label=", ".join(filter(None, shown)),
+            label=_label(entry, varied),
             kind=kind,
             name=entry.name,
             options=options,
@@ -114,6 +111,14 @@ def _contenders(
             identity=_digest(kind, prefix if file else entry.name, texts, chosen, float(time_limit), threads),
             modules=_modules([*found, *starters]),
         )
+
+
+def _label(entry: MethodEntry, varied: dict[str, Any]) -> str:
+    details = [described(varied if entry.label else entry.options | varied)]
+    if entry.warm_start and not entry.label:
+        details.append(f"from {entry.warm_start}")
+    text = ", ".join(filter(None, details))
+    return (entry.label or entry.name) + (f" ({text})" if text else "")
 
 
 def _start(

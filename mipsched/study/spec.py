@@ -82,12 +82,13 @@ class Spec(_Table):
 
 def read_spec(path: PathLike) -> Spec:
     source = Source.open(path)
+    source.require_shallow()
     try:
         document = tomllib.loads(source.text)
     except RecursionError:
         raise source.error("the TOML is nested too deeply") from None
     except tomllib.TOMLDecodeError as failure:
         raise source.error(f"invalid TOML: {failure}") from None
-    except ValueError as failure:
-        raise source.error(str(failure).removeprefix(f"{source.path}: ")) from None
+    except ValueError:
+        raise source.error("a number has thousands of digits") from None
     return parse(Spec, {"title": source.path.stem, **document}, str(path))

@@ -89,12 +89,14 @@ def _from_rows(grid: Grid, times: TimeReader, settings: TableSettings) -> Iterat
             code = pool.code(value or Fraction())
             if codes[i, j] not in (MISSING, code):
                 raise grid.error(
-                    f"the changeover from {sources[i]} to {targets[j]} is given twice, and differs", line
+                    f"the changeover from {str(sources[i])!r} to {str(targets[j])!r} is given twice, and differs",
+                    line,
                 )
             codes[i, j] = code
         how = f"column {shown(column.title)}" + (
             f" in {times.how[id(column)]}" if id(column) in times.how else ""
         )
+        how += f", 0 in {empty} empty cell(s)" if (empty := values.count(None)) else ""
         ignored = "".join(
             f"; {shown(other.title)} is not used" for other in table.others if what == list(given)[-1]
         )

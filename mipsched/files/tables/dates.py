@@ -54,7 +54,7 @@ class DateReader:
 
     def __init__(self, cells: Iterable[Cell], order: str | None = None, near: datetime | None = None) -> None:
         self._near = near
-        self.orders = [order] if order else list(ORDERS)
+        self.orders = [order] if order and order in ORDERS else list(ORDERS)
         self.order_mattered = False
         for text in sorted({cell for cell in cells if isinstance(cell, str) and looks_like_date(cell)}):
             days = self._days(_split(text)[0])

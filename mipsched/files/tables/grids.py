@@ -17,6 +17,7 @@ from ..source import Source
 
 MAX_CELLS = 20_000_000
 MAX_COLUMNS = 16_384
+LONG = 12_000
 
 Cell = Any
 """None if empty; else text, a number, a date, a time of day or a length of time."""
@@ -44,6 +45,9 @@ class Grid:
         )
 
 
+Guard = Callable[[Grid], None]
+
+
 def cleaned(value: Any) -> Cell:
     if not isinstance(value, str):
         return value
@@ -59,8 +63,10 @@ def text_of(cell: Cell) -> str:
     return "" if cell is None else str(cell)
 
 
-def kept_rows(origin: str, rows: Iterable[Line]) -> list[Line]:
-    kept, count = [], 0
+def kept_rows(origin: str, rows: Iterable[Line], when_long: Guard | None = None) -> list[Line]:
+    """`when_long` sees the table once it has LONG rows, and may refuse it before the rest is read."""
+    kept: list[Line] = []
+    count = 0
     for line, cells in rows:
         count += len(cells) or 1
         if count > MAX_CELLS or len(cells) > MAX_COLUMNS:
@@ -71,10 +77,14 @@ def kept_rows(origin: str, rows: Iterable[Line]) -> list[Line]:
             cells.pop()
         if cells:
             kept.append((line, cells))
+            if when_long and len(kept) == LONG:
+                when_long(Grid(origin, kept))
     return kept
 
 
-def text_grid(source: Source, is_title: Callable[[str], bool] = lambda text: False) -> Grid:
+def text_grid(
+    source: Source, is_title: Callable[[str], bool] = lambda text: False, when_long: Guard | None = None
+) -> Grid:
     """Read CSV. `is_title` knows column titles, which is the surest way to tell the delimiter."""
     text = source.text
     if declared := re.match(r'"?sep=(.)"?[^\n\w]*\n', text, re.IGNORECASE):
@@ -99,7 +109,7 @@ def text_grid(source: Source, is_title: Callable[[str], bool] = lambda text: Fal
             cause = "a quotation mark is never closed" if "end of data" in str(failure) else str(failure)
             raise source.error(f"invalid CSV: {cause}", line) from None
 
-    kept = kept_rows(str(source.path), rows())
+    kept = kept_rows(str(source.path), rows(), when_long)
     if len(widths) > 2 and not text.endswith("\n") and 1 < widths[-1] < widths[-2] == widths[-3]:
         raise source.error("the file ends in the middle of a row", len(text.splitlines()))
     return Grid(str(source.path), kept, "line", "." if delimiter == "," else None)

@@ -31,8 +31,6 @@ def read_orders(
     name: str, grid: Grid, changeovers: Iterable[tuple[Grid, str]], settings: TableSettings
 ) -> Orders:
     """`changeovers` are tables, each with what it holds if it is a matrix: `time` or `cost`."""
-    if len(grid.rows) > 2 * MAX_JOBS:
-        raise grid.error(f"it has {len(grid.rows):,} rows, past the limit of {MAX_JOBS:,} orders")
     reader = _OrderReader(table_of(grid, ORDER_TITLES, settings.column), settings)
     for table, matrix_holds in changeovers:
         reader.add_changeovers(table, matrix_holds)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...core.errors import InputError, unknown_name
+from ...single_machine.instance import MAX_JOBS
 from ..source import Format, Source
 from .book import Orders
 from .changeovers import is_list, matrix_header
@@ -20,10 +21,18 @@ _COST_SHEET = re.compile(r"cost|kosten", re.IGNORECASE)
 
 
 def grids_of(source: Source) -> list[Grid]:
-    grids = workbook_grids(source) if source.is_zip else [text_grid(source, is_title)]
+    guard = _refuse_if_orders
+    grids = workbook_grids(source, guard) if source.is_zip else [text_grid(source, is_title, guard)]
     if not any(grid.rows for grid in grids):
         raise source.error("the table is empty")
     return grids
+
+
+def _refuse_if_orders(grid: Grid) -> None:
+    if {"id", "processing_time"} <= header_of(grid, ORDER_TITLES, {})[1] and not is_list(
+        grid, TableSettings()
+    ):
+        raise grid.error(f"it has more orders than the limit of {MAX_JOBS:,}")
 
 
 def read_frame(frame: Any, **given: Any) -> Orders:

@@ -42,7 +42,7 @@ class TableSettings(Record):
     beta: Any = None
     column: Annotated[dict[str, str], BeforeValidator(_column_choices)] = Field(default={})
     unit: Annotated[Literal["s", "min", "h", "d", None], _spelt(**UNIT_NAMED)] = None
-    date_order: Annotated[Literal["dmy", "mdy", "ymd", None], _spelt()] = None
+    date_order: Annotated[Literal["dmy", "mdy", "ymd", "serial", None], _spelt()] = None
     due_time: Any = None
     decimal: Annotated[Literal["point", "comma", None], _spelt(**{".": "point", ",": "comma"})] = None
     setups_by: Annotated[Literal["job", "family", None], _spelt(order="job")] = None

@@ -17,6 +17,7 @@ from .values import UNIT_WORDS, UNITS, NumberReader
 MOMENTS = ("release", "due_from", "due")
 
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
+_UNIX_EPOCH = datetime(1970, 1, 1)
 _DAY = UNITS["d"]
 
 
@@ -99,7 +100,13 @@ class TimeReader:
         return any(looks_like_date(self._as_date(cell)) for cell in column.cells)
 
     def _as_date(self, cell: Cell) -> Cell:
-        """Spell out 20270104, which only the start's year tells from a number."""
+        """Turn numbers into dates: serial ones if asked, and 20270104 if that is near the start's year."""
+        if self._settings.date_order == "serial" and re.fullmatch(r"[0-9]{5,10}([.,][0-9]+)?", text_of(cell)):
+            number = float(text_of(cell).replace(",", "."))
+            if number >= 10**6:
+                return _UNIX_EPOCH + timedelta(seconds=number)
+            day = _SPREADSHEET_EPOCH + timedelta(days=number)
+            return day.date() if number.is_integer() else day
         compact = self.start and re.fullmatch(r"([0-9]{4})([01][0-9])([0-3][0-9])", text_of(cell))
         if self.start and compact and abs(int(compact[1]) - self.start.year) <= 10:
             return "-".join(compact.groups())
@@ -141,7 +148,7 @@ class TimeReader:
         if self.start is None or column.unit or self._settings.unit:
             return
         start = self.start.replace(tzinfo=None)
-        today, stamp = (start - _SPREADSHEET_EPOCH).days, (start - datetime(1970, 1, 1)).total_seconds()
+        today, stamp = (start - _SPREADSHEET_EPOCH).days, (start - _UNIX_EPOCH).total_seconds()
         filled = [
             (line, cell) for line, cell in zip(column.lines, column.cells, strict=True) if cell is not None
         ]
@@ -154,7 +161,7 @@ class TimeReader:
         if numbers and (_all_near(numbers, today, 400) or _all_near(numbers, stamp, 400 * _DAY)):
             raise column.error(
                 f"{filled[0][1]} could be a date that lost its format, or minutes from the start. "
-                "Format the cells as dates, or give --unit min",
+                "Say which, with --date-order serial or --unit min",
                 filled[0][0],
             )
 

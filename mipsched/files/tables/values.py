@@ -32,7 +32,8 @@ _FORMS = {
     )
     for mark, other in (".,", ",.")
 }
-_LOOKALIKES = str.maketrans("\u2212\u2013\u202f\u2009\u2019", "--  '")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1A)}
+_LOOKALIKES = str.maketrans("\u2212\u2013\u202f\u2009\u2019", "--  '") | _FULL_WIDTH
 _CLOCK = re.compile(r"(?:([0-9]{1,6}) days?,? )?([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9]))?(?: ?h)?")
 _PART = re.compile(r"([0-9.,][0-9., ]*?) ?([a-z]+)\.? ?")
 _LONGEST = 60

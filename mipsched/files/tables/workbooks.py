@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from ...core.atomic import PathLike, replacing
 from ...core.errors import InputError
 from ..source import Source
-from .grids import Cell, Grid, Line, cleaned, kept_rows
+from .grids import Cell, Grid, Guard, Line, cleaned, kept_rows
 
 MAX_UNPACKED_BYTES = 256 * 2**20
 MAX_SHEET_ROWS = 1_048_576
@@ -22,7 +22,7 @@ class Sheet(NamedTuple):
     rows: Sequence[Sequence[Cell]]
 
 
-def workbook_grids(source: Source) -> list[Grid]:
+def workbook_grids(source: Source, when_long: Guard) -> list[Grid]:
     """Return the visible sheets that hold anything."""
     try:
         with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
@@ -32,14 +32,14 @@ def workbook_grids(source: Source) -> list[Grid]:
                 raise source.error("this is not an xlsx workbook. Save it as .xlsx or CSV")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions that we do not read
-            return [grid for grid in _grids(source) if grid.rows]
+            return [grid for grid in _grids(source, when_long) if grid.rows]
     except (InputError, MemoryError):
         raise
     except Exception as failure:  # zipfile, zlib, the XML parser and openpyxl each have their own
         raise source.error(f"the workbook is damaged or cut short ({type(failure).__name__})") from None
 
 
-def _grids(source: Source) -> Iterator[Grid]:
+def _grids(source: Source, when_long: Guard) -> Iterator[Grid]:
     from openpyxl import load_workbook
 
     def opened(**how: bool) -> Any:
@@ -49,7 +49,7 @@ def _grids(source: Source) -> Iterator[Grid]:
         if sheet.sheet_state == "visible":
             origin = f"{source.path}, sheet {sheet.title!r}"
             formulas: dict[tuple[int, int], str] = {}
-            rows = kept_rows(origin, _rows(sheet, formulas))
+            rows = kept_rows(origin, _rows(sheet, formulas), when_long)
             if formulas:
                 rows = kept_rows(origin, _rows(opened(data_only=True)[sheet.title], formulas))
             yield Grid(origin, rows, name=sheet.title)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
@@ -35,21 +36,21 @@ def _on_methods(runs: pd.DataFrame) -> Iterator[str]:
         yield "No method found a schedule."
         return
     first, *others = summary.itertuples()
-    yield (
-        f"{first.method} {'does best, with' if others else 'has'} a mean primal gap of "
-        f"{percent(first.primal_gap)} and a proof in {first.proven} of {first.runs} runs."
+    record = (
+        f"a mean primal gap of {percent(first.primal_gap)} and a proof in {first.proven} of {first.runs} runs"
     )
+    if level := [other.method for other in others if _level(first, other)]:
+        yield f"{', '.join([first.method, *level[:-1]])} and {level[-1]} are level at the top, with {record}."
+        return
+    yield f"{first.method} {'does best, with' if others else 'has'} {record}."
     if not others:
         return
     second = others[0]
-    if math.isclose(first.primal_gap, second.primal_gap, abs_tol=1e-12):
+    if _same_gap(first, second):
         measure = "time_to_proof"
-        if not first.proven:
-            yield f"{second.method} is level with it."
-            return
         yield (
-            f"{second.method} finds schedules as good, with a proof in {second.proven} of {second.runs} runs, "
-            f"and takes {figure(second.time_to_proof)} s against {figure(first.time_to_proof)} s."
+            f"{second.method} finds schedules as good and proves {second.proven} of {second.runs}, with a "
+            f"time to proof of {figure(second.time_to_proof)} s against {figure(first.time_to_proof)} s."
         )
     else:
         measure = "primal_gap"
@@ -60,6 +61,18 @@ def _on_methods(runs: pd.DataFrame) -> Iterator[str]:
     else:
         strength = "significant" if test.p_holm < _SIGNIFICANT else "not significant"
         yield f"Over {test.instances} instances the difference is {strength} (p: {probability(test.p_holm)})."
+
+
+def _same_gap(one: Any, other: Any) -> bool:
+    return math.isclose(one.primal_gap, other.primal_gap, abs_tol=1e-12)
+
+
+def _level(one: Any, other: Any) -> bool:
+    """Whether only the noise of timing sets two methods apart."""
+    as_fast = not one.proven or math.isclose(
+        one.time_to_proof, other.time_to_proof, rel_tol=0.05, abs_tol=0.1
+    )
+    return _same_gap(one, other) and one.proven * other.runs == other.proven * one.runs and as_fast
 
 
 def _on_bounds(runs: pd.DataFrame) -> Iterator[str]:

@@ -1,0 +1,62 @@
+"""A real Dask scheduler and workers, on loopback only."""
+
+import json
+import subprocess
+import sys
+
+import psutil
+import pytest
+
+from tests.study.helpers import column, gated_study, gone, start, until, waiting_run
+
+pytest.importorskip("distributed")
+
+_LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+
+
+@pytest.fixture
+def dask(tmp_path):
+    started = []
+
+    def launch(role, *arguments):
+        (home := tmp_path / f"{role}-{len(started)}").mkdir()
+        command = [sys.executable, "-m", f"distributed.cli.dask_{role}", *arguments, *_LOOPBACK]
+        started.append(subprocess.Popen(command, cwd=home, stderr=subprocess.DEVNULL))
+        return started[-1]
+
+    yield launch
+    for process in started:
+        process.kill()
+        process.wait()
+
+
+def test_a_study_outlives_a_killed_worker(tmp_path, dask):
+    file = tmp_path / "scheduler.json"
+    dask("scheduler", "--port", "0", "--scheduler-file", str(file))
+    until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+    address = json.loads(file.read_text())["address"]
+    worker = ("worker", address, "--nthreads", "1", "--no-nanny")
+    doomed = dask(*worker)
+    gated_study(tmp_path)
+    running = start(tmp_path, "--scheduler", address)
+    try:
+        waiting_run(tmp_path)
+        family = psutil.Process(doomed.pid).children(recursive=True)
+        doomed.kill()
+        assert len(family) >= 2 and gone(family)
+        (tmp_path / "gated.py").unlink()  # the next worker shares no disk with the study
+        (tmp_path / "open").touch()
+        heir = dask(*worker)
+        _, errors = running.communicate(timeout=300)
+    finally:
+        running.kill()
+    assert running.returncode == 0, errors
+    assert column(tmp_path, "status") == ["optimal"] * 3 and column(tmp_path, "size") == ["3", "4", "5"]
+    assert gone(psutil.Process(heir.pid).children(recursive=True))
+
+
+def test_an_address_that_makes_no_sense_is_one_message(tmp_path, cli):
+    gated_study(tmp_path)
+    assert (
+        "--scheduler" in cli("study", "study.toml", "--scheduler", "nonsense://127.0.0.1:1", status=2).stderr
+    )
