@@ -3,7 +3,6 @@
 import argparse
 import csv
 import json
-import os
 import subprocess
 import sys
 import tempfile
@@ -12,6 +11,7 @@ from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
 
+import psutil
 import pyjobshop
 
 import mipsched
@@ -137,12 +137,12 @@ def large(threads: int) -> None:
             arguments = ["solve", path, "--time-limit", 8, "--threads", threads, "--out", out]
             began = time.monotonic()
             command = [sys.executable, "-m", "mipsched", *map(str, arguments)]
-            process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-            kilobytes = os.wait4(process.pid, 0)[2].ru_maxrss
+            process, peak = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL), 0
+            while process.poll() is None:
+                peak = max(peak, process.memory_info().rss)
+                time.sleep(0.05)
             elapsed, bound = time.monotonic() - began, json.loads(out.read_text())["bound"]
-            print(
-                f"| {shop.name} | {mipsched.check(shop, out)} | {bound} | {elapsed:.1f} | {kilobytes >> 10} |"
-            )
+            print(f"| {shop.name} | {mipsched.check(shop, out)} | {bound} | {elapsed:.1f} | {peak >> 20} |")
 
 
 def known_values(folder: Path) -> dict[str, str]:

@@ -12,6 +12,9 @@ from . import clock
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+int64 = cast(Callable[[Any], int], np.int64)
+"""Widens an argument in a kernel. Numba would compile the callee again for a literal or a narrower type."""
+
 
 def kernel(function: F) -> F:
     """Compile on first use, cache on disk, and run without the GIL."""
@@ -21,6 +24,12 @@ def kernel(function: F) -> F:
 def leaf(function: F) -> F:
     """A kernel that allocates nothing. Without reference counts, passing arrays to it is free."""
     return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
+
+
+def inlined(function: F) -> F:
+    """A leaf for inner loops. A call would copy every field of the named tuples that it takes."""
+    options = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False, "forceinline": True}
+    return cast(F, numba.njit(**options)(function))
 
 
 @intrinsic

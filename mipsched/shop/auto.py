@@ -35,10 +35,14 @@ Worker = Callable[[Budget], object]
 
 _MOST_PAIRS_FOR_PROOFS = 20_000
 _MOST_PAIRS_FOR_NEIGHBOURHOODS = 200_000
-_MOST_OPERATIONS_ASSIGNED = 600
+_SIZES_ASSIGNED = range(30, 600)
+"""Below these, CP-SAT's proof comes sooner than the assignment bound; above, that takes too long."""
 _FIRST_CRITERION_SHARE = 0.7
 _FIRST_TURN_SECONDS = 0.05
 _LIGHT_PROOF_SECONDS = 1.0
+_LIGHT_STEP_SECONDS = 0.01
+_FIRST_RESTART_SECONDS = 0.3
+_SHARE_WITHOUT_LP = 0.85
 
 
 def work(run: Run[Shop], _: object) -> None:
@@ -74,12 +78,14 @@ def _first_criterion(run: Run[Shop]) -> None:
     if run.over:
         return
     if shop.objective == "setups":
-        if len(shop.operations) <= _MOST_OPERATIONS_ASSIGNED:
+        if len(shop.operations) in _SIZES_ASSIGNED:
             run.prove(bounds.assignment(shop, "setups"))
         _by_windows_and_cp(run, 0)
     elif is_parallel(shop) and len(shop.operations) <= MOST_TABULATED:
         solve_by_subsets(run)
     else:
+        if {ALTERNATIVES, SETUPS} <= features(shop) and len(shop.operations) in _SIZES_ASSIGNED:
+            run.prove(bounds.assignment(shop, "makespan"))
         _makespan(run)
 
 
@@ -109,9 +115,9 @@ def _makespan(run: Run[Shop]) -> None:
         streams = range(run.threads)
         in_parallel(run.budget, *(partial(_improver(run, stream), run.budget) for stream in streams))
     elif run.threads == 1:
-        workers, seconds = (_improver(run, 0), _prover(run)), _FIRST_TURN_SECONDS
+        in_turn, seconds = (_improver(run, 0), _prover(run)), _FIRST_TURN_SECONDS
         while not run.over:
-            for worker in workers:
+            for worker in in_turn:
                 worker(run.budget.part(min(seconds, max(run.budget.remaining / 2, _FIRST_TURN_SECONDS))))
             seconds *= 3
     else:
@@ -144,7 +150,7 @@ def _prover(run: Run[Shop]) -> Worker:
         if search and (_is_light(shop) or light_time > 0):
             part = budget if _is_light(shop) else budget.part(light_time)
             if not search.restarts:
-                search.dichotomy(part, 0.01)
+                search.dichotomy(part, _LIGHT_STEP_SECONDS)
             search.branch_and_bound(part)
             light_time -= part.elapsed
         if not budget.expired:
@@ -157,13 +163,19 @@ def _prove_by_cp(run: Run[Shop]) -> None:
     """Run CP-SAT, and start it again, ever more reluctantly, when others have found a better schedule."""
     from .cp import solve_level
 
-    shop, patience = run.instance, 0.3
-    if is_parallel(shop) and len(shop.operations) <= _MOST_OPERATIONS_ASSIGNED:
-        run.prove(bounds.assignment(shop, "makespan"))
-    while not run.over:
-        known, wait = run.objective, run.budget.part(patience)
-        solve_level(run, 0, stop_when=lambda known=known, wait=wait: wait.expired and run.objective != known)
+    def outdated(known: int | None, wait: Budget) -> bool:
+        return wait.expired and run.objective != known
+
+    patience = _FIRST_RESTART_SECONDS
+    # With alternatives an LP slows the proof, but gives the better bound if there is to be none.
+    search = (
+        run.part(run.budget.remaining * _SHARE_WITHOUT_LP) if ALTERNATIVES in features(run.instance) else run
+    )
+    while not search.over:
+        solve_level(search, 0, stop_when=partial(outdated, run.objective, run.budget.part(patience)))
         patience *= 3
+    if not run.over:
+        solve_level(run, 0, parameters={"linearization_level": 1})
 
 
 def _improver(run: Run[Shop], stream: int) -> Worker:

@@ -70,7 +70,7 @@ def setups_by_machine(shop: Shop) -> list[int]:
 
 
 def setups_by_order(shop: Shop, machine: int) -> dict[tuple[int, int], int]:
-    """Bound a machine's total setup if one operation runs anywhere before another. Empty for many families."""
+    """Bound a machine's total setup if one operation runs before another. Empty for many families."""
     sure = _sure(shop, machine)
     families, index = np.unique(shop.family[sure], return_inverse=True)
     if not 1 < len(families) <= _MOST_FAMILIES_PERMUTED:

@@ -18,6 +18,7 @@ from .window import Window
 
 _BYTES_A_PAIR = 8_000
 _FIRST_CRITERION_SHARE = 0.7
+_QUICK_PRESOLVE = {"cp_model_probing_level": 0, "symmetry_level": 0, "max_presolve_iterations": 1}
 
 
 def minimise(
@@ -38,10 +39,18 @@ def minimise(
         return Outcome()
     if start:
         model.hint(start)
-    if run.threads == 1 and criterion == "makespan" and (model.orders or not model.arcs):
-        # One worker would spend its time on an LP that says little about orders.
-        controls["parameters"] = {"linearization_level": 0, **controls.get("parameters", {})}
+    controls["parameters"] = _parameters(run, model, criterion) | controls.get("parameters", {})
     return solve_model(run, model.model, lambda values: found(model.plan(values)), **controls)
+
+
+def _parameters(run: Run[Shop], model: ShopModel, criterion: str) -> dict[str, Any]:
+    if not model.window.is_whole:
+        return _QUICK_PRESOLVE
+    if run.threads > 1 or criterion != "makespan" or (model.arcs and not model.orders):
+        return {}
+    # A lone worker would spend its time on an LP that says little about orders.
+    lean = {"linearization_level": 0, "use_sat_inprocessing": False}
+    return _QUICK_PRESOLVE | lean | {"use_strong_propagation_in_disjunctive": not model.on}
 
 
 def limits_at(shop: Shop, plan: Plan | None, level: int) -> dict[str, int]:
@@ -55,6 +64,7 @@ def solve_level(
 ) -> Outcome:
     """Minimise one criterion over the whole shop, keeping the incumbent's value of any before it."""
     shop, start = run.instance, incumbent(run)
+    admit(shop, None)
     outcome = minimise(
         run,
         Window.whole(shop),

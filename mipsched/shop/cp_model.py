@@ -134,6 +134,20 @@ class ShopModel:
                 self.model.new_optional_fixed_size_interval_var(self.start[o], size, present, "")
             )
         self.model.add_no_overlap(intervals)
+        if any((o, k) in self.on for o in line.free):
+            self._workload(k, line, setups.min(axis=1).tolist())
+
+    def _workload(self, k: int, line: Line, least_after: list[int]) -> None:
+        """Tell the LP that whatever a machine takes on must fit between its least head and tail."""
+        shop = self.shop
+        work = sum(
+            (shop.operations[o].durations[k] + setup) * self.on.get((o, k), 1)
+            for o, setup in zip(line.free, least_after, strict=True)
+        )
+        head = min(heads(shop)[o] for o in line.free)
+        tail = min(tails(shop)[o] - setup for o, setup in zip(line.free, least_after, strict=True))
+        # An idle machine leaves `head + tail`, which any of its candidates needs wherever it runs.
+        self.model.add(head + work + tail <= self.makespan)
 
     def _ends(self, k: int, line: Line) -> None:
         self._gap(k, line.entry, line.exit)

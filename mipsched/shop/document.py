@@ -8,9 +8,7 @@ from pydantic import StrictBool
 
 from ..core.errors import InputError, unknown_name
 from ..core.records import Identifier, Natural, Record, parse
-from .instance import Id, Job, Machine, Operation, Precedence, Shop
-
-_TIMES = ("setup_times", "initial_setup_times", "teardown_times")
+from .instance import SETUP_PARTS, Id, Job, Machine, Operation, Precedence, Shop
 
 
 class _Times(Record):
@@ -62,7 +60,7 @@ def from_json(fields: Mapping[str, Any]) -> Shop:
     document = parse(_Document, dict(fields))
     families: list[Id] = document.families or [1]
     machines = [
-        Machine(each.id, *(_own_or_shared(each, document, name) for name in _TIMES))
+        Machine(each.id, *(_own_or_shared(each, document, name) for name in SETUP_PARTS))
         for each in document.machines
     ]
     machine_index = {str(machine.id): index for index, machine in enumerate(machines)}
@@ -107,7 +105,7 @@ def to_json(shop: Shop) -> dict[str, Any]:
     document: dict[str, Any] = {"name": shop.name, "objective": shop.objective, "no_wait": shop.no_wait}
     document["families"] = list(shop.families)
     machines: list[dict[str, Any]] = [{"id": machine.id} for machine in shop.machines]
-    for name, place in zip(_TIMES, (np.s_[:-1, :-1], np.s_[-1, :-1], np.s_[:-1, -1]), strict=True):
+    for name, place in SETUP_PARTS.items():
         parts = [table[place] for table in shop.setups]
         shared = all(np.array_equal(part, parts[0]) for part in parts)
         for owner, part in zip([document] if shared else machines, parts, strict=False):

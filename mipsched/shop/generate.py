@@ -50,23 +50,25 @@ def multiplied(shop: Shop, copies: int) -> Shop:
 
 
 class _Size(Options):
-    machines: int = Field(5, ge=1, le=1000, description="machines, and operations in a job")
+    machines: int = Field(default=5, ge=1, le=1000, description="machines, and operations in a job")
 
 
 class ShopOptions(_Size):
     kind: Literal["job", "flow", "open", "general"] = Field(
-        "job", description="general is open, with random precedences"
+        default="job", description="general is open, with random precedences"
     )
-    families: int = Field(5, ge=1, le=MAX_FAMILIES, description="setup families")
-    setup: int = Field(50, ge=0, le=10**6, description="the longest setup")
+    families: int = Field(default=5, ge=1, le=MAX_FAMILIES, description="setup families")
+    setup: int = Field(default=50, ge=0, le=10**6, description="the longest setup")
 
 
 class LagOptions(_Size):
-    lag: float = Field(1, ge=0, le=10**6, description="the greatest lag, in mean durations; 0 is no waiting")
+    lag: float = Field(
+        default=1, ge=0, le=10**6, description="the greatest lag, in mean durations; 0 is no waiting"
+    )
 
 
 class CopyOptions(ShopOptions):
-    copies: int = Field(2, ge=1, le=100, description="copies of each job and each machine")
+    copies: int = Field(default=2, ge=1, le=100, description="copies of each job and each machine")
 
 
 def _require_size(operations: int) -> None:

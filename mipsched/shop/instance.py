@@ -17,6 +17,12 @@ EDGE = -1
 """Stands for a machine's state before its first operation and after its last."""
 
 OBJECTIVES = ("makespan", "setups", "makespan,setups", "setups,makespan")
+SETUP_PARTS: dict[str, Any] = {
+    "setup_times": np.s_[:EDGE, :EDGE],
+    "initial_setup_times": np.s_[EDGE, :EDGE],
+    "teardown_times": np.s_[:EDGE, EDGE],
+}
+"""Where each field of a `Machine` lies in its table of `Shop.setups`."""
 MAX_OPERATIONS = 100_000
 MAX_FAMILIES = 5_000
 _LONGEST_HORIZON = 2**44
@@ -153,13 +159,11 @@ class Shop:
     def setups(self) -> list[np.ndarray]:
         """For each machine, times from family to family. Row `EDGE` is initial, column `EDGE` teardown."""
         count, made = len(self.families), {}
-        parts = {"setup_times": np.s_[:-1, :-1], "initial_setup_times": np.s_[-1, :-1]}
-        parts["teardown_times"] = np.s_[:-1, -1]
-        keys = [tuple(id(getattr(machine, part)) for part in parts) for machine in self.machines]
+        keys = [tuple(id(getattr(machine, part)) for part in SETUP_PARTS) for machine in self.machines]
         for key, machine in zip(keys, self.machines, strict=True):
             if key not in made:
                 made[key] = table = np.zeros((count + 1, count + 1), np.int64)
-                for part, place in parts.items():
+                for part, place in SETUP_PARTS.items():
                     if (times := getattr(machine, part)) is not None:
                         table[place] = _times(times, table[place].shape, f"machine {machine.id}: {part}")
         return [made[key] for key in keys]

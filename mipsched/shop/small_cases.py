@@ -10,7 +10,7 @@ from typing import Any
 from ..core.errors import InputError
 from ..core.problem import SmallCases
 from ..core.schedule import Schedule
-from .instance import Job, Machine, Operation, Precedence, Shop
+from .instance import SETUP_PARTS, Job, Machine, Operation, Precedence, Shop
 from .plan import Plan, schedule_of, timed
 
 
@@ -93,15 +93,15 @@ def _changes(shop: Shop) -> Iterator[dict[str, Any]]:
         ]
         for o, each in enumerate(job.operations):
             smaller = [replace(each, min_lag=0), replace(each, max_lag=None), replace(each, family=0)]
-            for machine, time in each.durations.items():
-                smaller.append(replace(each, durations={machine: time}))
-                smaller.append(replace(each, durations={**each.durations, machine: time // 2}))
+            for k, time in each.durations.items():
+                smaller.append(replace(each, durations={k: time}))
+                smaller.append(replace(each, durations={**each.durations, k: time // 2}))
             variants += [
                 replace(job, operations=swapped(job.operations, o, new)) for new in smaller if new != each
             ]
         yield from ({"jobs": swapped(shop.jobs, j, variant)} for variant in variants if variant != job)
     for k, machine in enumerate(shop.machines):
-        for part in ("setup_times", "initial_setup_times", "teardown_times"):
+        for part in SETUP_PARTS:
             if getattr(machine, part) is not None:
                 yield {"machines": swapped(shop.machines, k, replace(machine, **{part: None}))}
 

@@ -91,7 +91,7 @@ def broken_triangle(shop: Shop) -> str | None:
                 target = "the end" if families[b] == EDGE else f"family {shop.families[families[b]]}"
                 return (
                     f"on machine {shop.machines[machine].id}, the setup from {source} to {target} takes "
-                    f"{table[a, b]}, longer than by way of an operation of family {shop.families[families[via]]}"
+                    f"{table[a, b]}, longer than by way of family {shop.families[families[via]]}"
                 )
     return None
 

@@ -19,23 +19,23 @@ from .windows import WindowOptions, WindowSearch
 
 class TwoPhaseOptions(WindowOptions):
     first: Literal["auto", "lds", "cp", "disjunctive", "greedy", "start"] = Field(
-        "auto", description="the first phase: the paper's lds, another method, or just the warm start"
+        default="auto", description="the first phase: the paper's lds, another method, or just the warm start"
     )
-    first_share: float = Field(0.5, gt=0, le=1, description="the share of the time that it may take")
+    first_share: float = Field(default=0.5, gt=0, le=1, description="the share of the time that it may take")
 
 
-def _lds(run: Run[Shop], _: object) -> None:
-    discrepancy.search(run)
-
-
-def _admit_lds(shop: Shop, _: object) -> None:
-    refuse_features(shop, "first=lds", [MAX_LAGS], "Set first=auto")
+_OWN_FIRST_PHASES = {
+    "lds": Method(
+        "Setup-aware branching under limited discrepancy search",
+        lambda run, _: discrepancy.search(run),
+        admit=lambda shop, _: refuse_features(shop, "first=lds", [MAX_LAGS], "Set first=auto"),
+    ),
+    "start": Method("The warm start as it is", lambda run, _: None),
+}
 
 
 def _first_method(name: str) -> Method:
-    if name in ("lds", "start"):
-        return Method("", _lds, admit=_admit_lds) if name == "lds" else Method("", lambda run, _: None)
-    return load({**PROBLEM.methods, **PROBLEM.starts}[name])
+    return _OWN_FIRST_PHASES.get(name) or load({**PROBLEM.methods, **PROBLEM.starts}[name])
 
 
 def admit(shop: Shop, options: TwoPhaseOptions) -> None:

@@ -14,16 +14,20 @@ from .plan import Plan, incumbent, offer, values_of
 from .window import PathBound, Window
 
 _GROWTH = 1.2
-_LIGHT = {"cp_model_probing_level": 0, "symmetry_level": 0, "max_presolve_iterations": 1}
 
 
 class WindowOptions(Options):
     windows: Literal["gliding", "ranked"] = Field(
-        "gliding", description="visit windows from left to right, or by the gain that their bound allows"
+        default="gliding",
+        description="visit windows from left to right, or by the gain that their bound allows",
     )
-    assignment: bool = Field(True, description="prune with the assignment bound and reduced-cost fixing")
-    window_size: int = Field(30, ge=2, description="free operations at first; it grows by a fifth when stuck")
-    window_time: float = Field(5, gt=0, description="the most seconds for one window")
+    assignment: bool = Field(
+        default=True, description="prune with the assignment bound and reduced-cost fixing"
+    )
+    window_size: int = Field(
+        default=30, ge=2, description="free operations at first; it grows by a fifth when stuck"
+    )
+    window_time: float = Field(default=5, gt=0, description="the most seconds for one window")
 
 
 class WindowSearch:
@@ -118,7 +122,6 @@ class WindowSearch:
             lambda better: offer(self.run, better),
             start=plan,
             usable=usable,
-            parameters=_LIGHT,
         )
         improved = self._value(self._plan()) < value
         counts["solved"] += outcome.complete

@@ -9,7 +9,7 @@ from . import parts
 
 
 def _resembles(source: Source) -> int:
-    first, second, *_ = [*source.head, [], []]
+    first, second = source.words(0), source.words(1)
     if len(first) != 3 or not second or not are_integers([*first, second[0]]):
         return 0
     return 2 if len(second) == 1 + 3 * int(second[0]) else 1

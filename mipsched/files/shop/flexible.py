@@ -11,7 +11,7 @@ from . import parts
 
 
 def _resembles(source: Source) -> int:
-    first, second, *_ = [*source.head, [], []]
+    first, second = source.words(0), source.words(1)
     if len(first) not in (2, 3) or not are_integers(first[:2]) or not re.fullmatch("[0-9.]+", first[-1]):
         return 0
     if not are_integers(first):

@@ -9,7 +9,7 @@ from . import parts
 
 
 def _resembles(source: Source) -> int:
-    first, second, *_ = [*source.head, [], []]
+    first, second = source.words(0), source.words(1)
     if len(first) != 2 or not are_integers(first):
         return 0
     return 2 if len(second) == 2 * int(first[1]) else 1

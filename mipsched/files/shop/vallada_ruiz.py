@@ -9,7 +9,7 @@ from . import parts
 
 
 def _resembles(source: Source) -> int:
-    first, second, *_ = [*source.head, [], []]
+    first, second = source.words(0), source.words(1)
     if len(first) != 3 or not are_integers(first):
         return 0
     return 3 if "\nSSD" in source.text else 2 * (second == first[1:2])

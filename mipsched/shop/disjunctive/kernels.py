@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...core.compiled import below, leaf
+from ...core.compiled import below, inlined, int64, leaf
 from .state import (
     ASSIGNED,
     AT_ASSIGNED,
@@ -31,30 +31,30 @@ BOOLEAN_WEIGHT, TASK_WEIGHT, NO_WEIGHT = range(3)
 _CONSISTENT, _UNWEIGHTED_FAILURE = -2, -1
 
 
-@leaf
+@inlined
 def _assign(s: State, literal: int) -> None:
-    boolean, top = literal >> 1, s.count[ASSIGNED]
+    boolean, top = literal >> 1, s.counters[ASSIGNED]
     s.value[literal], s.value[literal ^ 1] = 1, -1
     displaced, place = s.booleans[top], s.place[boolean]
     s.booleans[place], s.place[displaced] = displaced, place
     s.booleans[top], s.place[boolean] = boolean, top
-    s.count[ASSIGNED] = top + 1
+    s.counters[ASSIGNED] = top + 1
 
 
-@leaf
+@inlined
 def _lift(s: State, node: int, bound: int, hops: int) -> bool:
     """Raise a node, and say whether its variable still has a value."""
     if bound + s.bound[node ^ 1] > 0 or hops > len(s.bound):
         return False
-    if s.saved_at[node] != s.count[STAMP]:
-        s.saved_at[node] = s.count[STAMP]
-        s.trail[s.count[TRAIL], 0], s.trail[s.count[TRAIL], 1] = node, s.bound[node]
-        s.count[TRAIL] += 1
+    if s.saved_at[node] != s.counters[STAMP]:
+        s.saved_at[node] = s.counters[STAMP]
+        s.trail[s.counters[TRAIL], 0], s.trail[s.counters[TRAIL], 1] = node, s.bound[node]
+        s.counters[TRAIL] += 1
     s.bound[node], s.hops[node] = bound, hops
     if not s.queued[node]:
         s.queued[node] = True
-        s.queue[s.count[BACK] & (len(s.queue) - 1)] = node
-        s.count[BACK] += 1
+        s.queue[s.counters[BACK] & (len(s.queue) - 1)] = node
+        s.counters[BACK] += 1
     return True
 
 
@@ -76,7 +76,7 @@ def _nogoods_hold(s: State, falsified: int) -> bool:
             if watched == falsified:
                 holds = s.value[other] == 0
                 if holds:
-                    _assign(s, np.int64(other))
+                    _assign(s, int64(other))
         s.nogoods[at + NEXT + side], s.watchers[watched] = s.watchers[watched], link
         link = following
     return holds
@@ -85,7 +85,7 @@ def _nogoods_hold(s: State, falsified: int) -> bool:
 @leaf
 def _propagate(s: State) -> int:
     """Reach bounds consistency, or return the literal whose arc failed."""
-    count, bound, value, arcs = s.count, s.bound, s.value, s.arcs
+    count, bound, value, arcs = s.counters, s.bound, s.value, s.arcs
     while True:
         if count[ENFORCED] < count[ASSIGNED]:
             literal = 2 * s.booleans[count[ENFORCED]]
@@ -119,7 +119,7 @@ def _propagate(s: State) -> int:
 
 @leaf
 def _undo_to(s: State, level: int) -> None:
-    count = s.count
+    count = s.counters
     for k in range(count[FRONT], count[BACK]):
         s.queued[s.queue[k & (len(s.queue) - 1)]] = False
     for k in range(count[TRAIL] - 1, s.levels[level, AT_TRAIL] - 1, -1):
@@ -136,7 +136,7 @@ def _undo_to(s: State, level: int) -> None:
 def _select(s: State, weighting: int, k: float) -> int:
     """Return the first literal of the open Boolean with the least domains over weight. Ties are random."""
     bound, best, least, ties = s.bound, 0, np.inf, 0
-    for place in range(np.uint64(s.count[ASSIGNED]), np.uint64(len(s.booleans))):
+    for place in range(np.uint64(s.counters[ASSIGNED]), np.uint64(len(s.booleans))):
         boolean = np.uint64(s.booleans[place])
         x, y = np.uint64(s.literals[boolean + boolean, 0]), np.uint64(s.literals[boolean + boolean, 1])
         one = np.uint64(1)
@@ -160,7 +160,7 @@ def _select(s: State, weighting: int, k: float) -> int:
 @leaf
 def descend(s: State, weighting: int, k: float, last_failure: int, steps: int) -> int:
     """Go on searching until a solution, a proof, failure number `last_failure`, or the end of `steps`."""
-    count = s.count
+    count = s.counters
     for _ in range(steps):
         if count[TRAIL] + len(s.bound) > len(s.trail):
             return TRAIL_FULL
@@ -195,8 +195,8 @@ def descend(s: State, weighting: int, k: float, last_failure: int, steps: int) -
 @leaf
 def restart(s: State, record: bool) -> None:
     """Return to the root. Each refutation on the branch, with the decisions above it, becomes a nogood."""
-    for k in range(s.count[REFUTED] if record else 0):
-        literal, level, at = s.refuted[k, 0], s.refuted[k, 1], s.count[STORED]
+    for k in range(s.counters[REFUTED] if record else 0):
+        literal, level, at = s.refuted[k, 0], s.refuted[k, 1], s.counters[STORED]
         if level and at + LITERALS + level + 1 <= len(s.nogoods):
             s.nogoods[at + SIZE], s.nogoods[at + LITERALS] = level + 1, literal
             for above in range(level):
@@ -204,9 +204,9 @@ def restart(s: State, record: bool) -> None:
             for side in range(2):
                 watched = s.nogoods[at + LITERALS + side]
                 s.nogoods[at + NEXT + side], s.watchers[watched] = s.watchers[watched], 2 * at + side
-            s.count[STORED] += LITERALS + level + 1
-    if s.count[LEVEL]:
-        _undo_to(s, np.int64(0))
+            s.counters[STORED] += LITERALS + level + 1
+    if s.counters[LEVEL]:
+        _undo_to(s, int64(0))
 
 
 @leaf
@@ -220,16 +220,16 @@ def tighten(s: State, latest: np.ndarray) -> bool:
         s.bound[node] = max(s.bound[node], -latest[variable])
         if s.bound[node] + s.bound[node - 1] > 0:
             return False
-    s.count[FRONT], s.count[BACK], s.count[TRAIL] = 0, len(s.bound), 0
+    s.counters[FRONT], s.counters[BACK], s.counters[TRAIL] = 0, len(s.bound), 0
     return True
 
 
 @leaf
 def reset(s: State, earliest: np.ndarray, free: np.ndarray) -> None:
     """Forget all but the weights. Booleans between variables that are not `free` take the guide's value."""
-    s.count[ASSIGNED] = s.count[ENFORCED] = s.count[LEVEL] = s.count[REFUTED] = 0
-    s.count[STORED] = 1
-    s.count[STAMP] += 1
+    s.counters[ASSIGNED] = s.counters[ENFORCED] = s.counters[LEVEL] = s.counters[REFUTED] = 0
+    s.counters[STORED] = 1
+    s.counters[STAMP] += 1
     s.value[-2] = 1
     for variable in range(len(earliest)):
         s.bound[2 * variable], s.bound[2 * variable + 1] = earliest[variable], -(2**60)
@@ -238,4 +238,4 @@ def reset(s: State, earliest: np.ndarray, free: np.ndarray) -> None:
         s.value[literal] = s.value[literal + 1] = s.watchers[literal] = s.watchers[literal + 1] = 0
         if not (free[s.literals[literal, 0] >> 1] or free[s.literals[literal, 1] >> 1]):
             _assign(s, literal + s.guide[boolean])
-    s.count[ENFORCED] = s.count[ASSIGNED]  # `tighten` queues every node, which enforces these
+    s.counters[ENFORCED] = s.counters[ASSIGNED]  # `tighten` queues every node, which enforces these

@@ -104,7 +104,9 @@ class Search:
     def _sample(self) -> None:
         self.restarts += 1
         state = self.solver.state
-        self.samples.append({"nodes": int(state.count[NODES]), "gini": round(gini(state.boolean_weight), 4)})
+        self.samples.append(
+            {"nodes": int(state.counters[NODES]), "gini": round(gini(state.boolean_weight), 4)}
+        )
         if len(self.samples) > _MOST_SAMPLES:
             del self.samples[1::2]
 
@@ -114,7 +116,7 @@ class Search:
             heuristic=self.solver.heuristic,
             variables=len(state.task_weight),
             booleans=len(state.booleans),
-            nodes=int(state.count[NODES]),
+            nodes=int(state.counters[NODES]),
             failures=self.solver.failures,
             restarts=self.restarts,
             gini=round(gini(state.boolean_weight), 4),

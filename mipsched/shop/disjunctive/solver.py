@@ -24,19 +24,24 @@ _WORK_BETWEEN_POLLS = 3_000_000
 
 class DisjunctiveOptions(Options):
     heuristic: Literal["tdom/bweight", "tdom/tweight", "tdom"] | None = Field(
-        None, description="how to choose a Boolean; by default tdom/bweight, or tdom/tweight with no waiting"
+        default=None,
+        description="how to choose a Boolean; by default tdom/bweight, or tdom/tweight with no waiting",
     )
-    k: float = Field(0, ge=0, description="added to every weight; the larger, the less the weights count")
-    restart_base: int = Field(64, ge=1, description="failures before the first restart")
-    restart_factor: float = Field(1.3, ge=1, le=1000, description="growth of that limit")
-    nogoods: bool = Field(True, description="record nogoods at restarts")
-    guided: bool = Field(True, description="try the best schedule's order first")
-    greedy: bool = Field(True, description="start from a greedy schedule")
+    k: float = Field(
+        default=0, ge=0, description="added to every weight; the larger, the less the weights count"
+    )
+    restart_base: int = Field(default=64, ge=1, description="failures before the first restart")
+    restart_factor: float = Field(default=1.3, ge=1, le=1000, description="growth of that limit")
+    nogoods: bool = Field(default=True, description="record nogoods at restarts")
+    guided: bool = Field(default=True, description="try the best schedule's order first")
+    greedy: bool = Field(default=True, description="start from a greedy schedule")
     step_time: float | None = Field(
-        None, ge=0, description="seconds for a dichotomic step, 0 for none; by default a 40th of the limit"
+        default=None,
+        ge=0,
+        description="seconds for a dichotomic step, 0 for none; by default a 40th of the limit",
     )
     merge: bool = Field(
-        True, description="with no waiting, one Boolean for overlapping conflicts of two jobs"
+        default=True, description="with no waiting, one Boolean for overlapping conflicts of two jobs"
     )
 
 
@@ -53,7 +58,7 @@ class Solver:
 
     @property
     def failures(self) -> int:
-        return int(self.state.count[FAILURES])
+        return int(self.state.counters[FAILURES])
 
     @property
     def times(self) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 
 from .network import Network
 
-# Places in `State.count`.
+# Places in `State.counters`.
 ASSIGNED, ENFORCED, TRAIL, LEVEL, REFUTED, STAMP, FRONT, BACK, STORED, FAILURES, NODES = range(11)
 # The columns of `State.levels`.
 AT_TRAIL, AT_ASSIGNED, AT_REFUTED, DECISION = range(4)
@@ -47,7 +47,7 @@ class State(NamedTuple):
     task_weight: np.ndarray
     guide: np.ndarray
     """For each Boolean, the literal to try first, or -1 for the one that leaves more slack."""
-    count: np.ndarray
+    counters: np.ndarray
     random: np.ndarray
 
 
@@ -83,6 +83,6 @@ def new_state(network: Network, random: np.ndarray) -> State:
         boolean_weight=np.ones(booleans),
         task_weight=np.maximum(1.0, np.bincount(network.literals[:, 0], minlength=nodes // 2)),
         guide=np.full(booleans, -1, np.int8),
-        count=zeros(NODES + 1),
+        counters=zeros(NODES + 1),
         random=random,
     )

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.compiled import leaf
+from ...core.compiled import inlined
 from ..instance import Shop
 from ..plan import Plan
 from ..structure import once_a_shop, tails
@@ -64,7 +64,7 @@ def arrays_of(shop: Shop) -> Arrays:
     )
 
 
-@leaf
+@inlined
 def setup(d: Arrays, machine: int, before: int, after: int) -> int:
     return d.tables[np.uint64(d.table_of[machine]), np.uint64(d.family[before]), np.uint64(d.family[after])]
 

@@ -9,14 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.budget import Budget
-from ...core.compiled import leaf
+from ...core.compiled import inlined, int64, leaf
 from ...core.run import Run
 from ..instance import Shop
 from ..plan import Plan, offer
 from .arrays import NEVER, Arrays, arrays_of, plan_in_order, setup
 
 _FOUND, _FINISHED, _PAUSED = range(3)
-# Places in `Tree.count`.
+# Places in `Tree.counters`.
 _DEPTH, _PLACED, _SPENT, _LIMITED, _RETREATING, _MAKESPAN, _NODES = range(7)
 # The columns of `Tree.stack`. A right branch saves the bans; a left one, the last operations.
 _OPERATION, _MODE, _IS_RIGHT, _SAVED_MACHINE, _SAVED_JOB = range(5)
@@ -38,7 +38,7 @@ class Tree(NamedTuple):
     """For each mode, the operations of its machine and open job that it may not follow directly."""
     loads: np.ndarray
     stack: np.ndarray
-    count: np.ndarray
+    counters: np.ndarray
 
 
 def _new_tree(shop: Shop, d: Arrays, discrepancies: int) -> Tree:
@@ -58,7 +58,7 @@ def _new_tree(shop: Shop, d: Arrays, discrepancies: int) -> Tree:
     )
 
 
-@leaf
+@inlined
 def _ready(d: Arrays, t: Tree, o: int) -> int:
     time = max(d.release[o], t.end[t.last_in_job[d.job[o]]])
     for link in range(d.first_before[o], d.first_before[o + 1]):
@@ -109,59 +109,59 @@ def _branch_left(d: Arrays, t: Tree, setup_weight: int) -> bool:
                         chosen, chosen_mode, chosen_start = o, mode, start
     if chosen < 0:
         return False
-    o, k, depth = chosen, d.modes[chosen_mode, 0], t.count[_DEPTH]
+    o, k, depth = chosen, d.modes[chosen_mode, 0], t.counters[_DEPTH]
     t.stack[depth, _OPERATION], t.stack[depth, _MODE], t.stack[depth, _IS_RIGHT] = o, chosen_mode, 0
     t.stack[depth, _SAVED_MACHINE], t.stack[depth, _SAVED_JOB] = t.last_on_machine[k], t.last_in_job[d.job[o]]
     t.machine[o], t.start[o], t.end[o] = k, chosen_start, chosen_start + d.modes[chosen_mode, 1]
-    t.last_on_machine[k] = t.order[t.count[_PLACED]] = o
+    t.last_on_machine[k] = t.order[t.counters[_PLACED]] = o
     if d.is_open[o]:
         t.last_in_job[d.job[o]] = o
     for link in range(d.first_after[o], d.first_after[o + 1]):
         t.waiting[d.after[link, 0]] -= 1
-    t.count[_DEPTH] += 1
-    t.count[_PLACED] += 1
+    t.counters[_DEPTH] += 1
+    t.counters[_PLACED] += 1
     return t.end[o] <= d.deadline[o]
 
 
 @leaf
 def _backtrack(d: Arrays, t: Tree, discrepancies: int) -> bool:
     """Undo decisions until a right branch can be taken, and say whether one was."""
-    for depth in range(t.count[_DEPTH] - 1, -1, -1):
+    for depth in range(t.counters[_DEPTH] - 1, -1, -1):
         o, mode = t.stack[depth, _OPERATION], t.stack[depth, _MODE]
         on_machine, in_job = t.stack[depth, _SAVED_MACHINE], t.stack[depth, _SAVED_JOB]
         if t.stack[depth, _IS_RIGHT]:
             t.ban[mode, 0], t.ban[mode, 1] = on_machine, in_job
-            t.count[_SPENT] -= 1
+            t.counters[_SPENT] -= 1
             continue
         t.last_on_machine[t.machine[o]], t.last_in_job[d.job[o]], t.machine[o] = on_machine, in_job, -1
         for link in range(d.first_after[o], d.first_after[o + 1]):
             t.waiting[d.after[link, 0]] += 1
-        t.count[_PLACED] -= 1
-        if t.count[_SPENT] < discrepancies:
+        t.counters[_PLACED] -= 1
+        if t.counters[_SPENT] < discrepancies:
             t.stack[depth, _SAVED_MACHINE], t.stack[depth, _SAVED_JOB] = t.ban[mode, 0], t.ban[mode, 1]
             t.ban[mode, 0], t.ban[mode, 1], t.stack[depth, _IS_RIGHT] = on_machine, in_job, 1
-            t.count[_SPENT] += 1
-            t.count[_DEPTH] = depth + 1
+            t.counters[_SPENT] += 1
+            t.counters[_DEPTH] = depth + 1
             return True
-        t.count[_LIMITED] = 1
+        t.counters[_LIMITED] = 1
     return False
 
 
 @leaf
 def _explore(d: Arrays, t: Tree, discrepancies: int, beaten: int, setup_weight: int, steps: int) -> int:
     for _ in range(steps):
-        t.count[_NODES] += 1
-        if t.count[_RETREATING] and not _backtrack(d, t, discrepancies):
+        t.counters[_NODES] += 1
+        if t.counters[_RETREATING] and not _backtrack(d, t, discrepancies):
             return _FINISHED
-        t.count[_RETREATING] = 1
-        if t.count[_PLACED] == len(t.machine):
-            t.count[_MAKESPAN] = 0
+        t.counters[_RETREATING] = 1
+        if t.counters[_PLACED] == len(t.machine):
+            t.counters[_MAKESPAN] = 0
             for k, last in enumerate(t.last_on_machine):
-                t.count[_MAKESPAN] = max(t.count[_MAKESPAN], t.end[last] + setup(d, k, last, np.int64(-1)))
-            if t.count[_MAKESPAN] < beaten:
+                t.counters[_MAKESPAN] = max(t.counters[_MAKESPAN], t.end[last] + setup(d, k, last, int64(-1)))
+            if t.counters[_MAKESPAN] < beaten:
                 return _FOUND
         elif (beaten == NEVER or _bound(d, t) < beaten) and _branch_left(d, t, setup_weight):
-            t.count[_RETREATING] = 0
+            t.counters[_RETREATING] = 0
     return _PAUSED
 
 
@@ -187,10 +187,10 @@ def search(run: Run[Shop]) -> None:
             ending = _explore(d, tree, discrepancies, beaten, 0, 1 + _WORK_BETWEEN_POLLS // len(d.modes))
             if ending == _FOUND:
                 offer(run, plan_in_order(shop, tree.order, tree.machine, tree.start))
-        if not tree.count[_LIMITED]:
+        if not tree.counters[_LIMITED]:
             break
     # Operations that take no time may run against a precedence at one instant, which no leaf does.
-    if not tree.count[_LIMITED] and min(shop.shortest) > 0:
+    if not tree.counters[_LIMITED] and min(shop.shortest) > 0:
         if run.objective is None:
             run.prove_infeasible()
         else:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.compiled import leaf
+from ...core.compiled import inlined, int64, leaf
 from .arrays import Arrays, setup
 
 
@@ -37,7 +37,7 @@ def new_graph(operations: int, machines: int) -> Graph:
     return Graph(*(np.zeros(sizes.get(name, operations + 1), np.int64) for name in Graph._fields))
 
 
-@leaf
+@inlined
 def link(d: Arrays, g: Graph, machine: int, before: int, after: int) -> None:
     g.following[before], g.previous[after], g.change[after] = after, before, setup(d, machine, before, after)
     if before < 0:
@@ -57,7 +57,7 @@ def load(d: Arrays, g: Graph, order: np.ndarray, machine: np.ndarray) -> None:
             if d.modes[mode, 0] == k:
                 g.length[o] = d.modes[mode, 1]
         link(d, g, k, o, g.first[k])
-        link(d, g, k, np.int64(-1), o)
+        link(d, g, k, int64(-1), o)
 
 
 @leaf
@@ -125,7 +125,7 @@ def evaluate(d: Arrays, g: Graph, low: int, high: int) -> int:
     return makespan
 
 
-@leaf
+@inlined
 def may_follow(d: Arrays, g: Graph, o: int, before: int) -> bool:
     """Whether the times prove that no successor of `o` leads to `before`."""
     for arc in range(d.first_after[o], d.first_after[o + 1] if before >= 0 else 0):
@@ -134,7 +134,7 @@ def may_follow(d: Arrays, g: Graph, o: int, before: int) -> bool:
     return True
 
 
-@leaf
+@inlined
 def may_precede(d: Arrays, g: Graph, o: int, after: int) -> bool:
     for arc in range(d.first_before[o], d.first_before[o + 1] if after >= 0 else 0):
         if _may_lead(g, after, d.before[arc, 0]):
@@ -142,7 +142,7 @@ def may_precede(d: Arrays, g: Graph, o: int, after: int) -> bool:
     return True
 
 
-@leaf
+@inlined
 def _may_lead(g: Graph, a: int, b: int) -> bool:
     return a == b or (
         g.place[a] < g.place[b]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.budget import Budget
-from ...core.compiled import below, leaf, random_state, stopped, uniform
+from ...core.compiled import below, inlined, int64, leaf, random_state, stopped, uniform
 from ..instance import Shop
 from ..plan import Plan
 from .arrays import NEVER, Arrays, arrays_of, setup
@@ -28,7 +28,7 @@ class Timetable(NamedTuple):
     sizes: np.ndarray
 
 
-@leaf
+@inlined
 def _place(d: Arrays, t: Timetable, o: int, ready: int) -> None:
     """Find the gap in which an operation ends soonest."""
     t.end[o] = NEVER
@@ -50,7 +50,7 @@ def _place(d: Arrays, t: Timetable, o: int, ready: int) -> None:
             t.machine[o], t.start[o], t.end[o], t.slot[o] = k, start, start + length, slot
 
 
-@leaf
+@inlined
 def _insert_job(d: Arrays, t: Timetable, job: int) -> bool:
     """An operation that comes too late for a lag delays its predecessor, and the job resumes from there."""
     first, last = t.first_step[job], t.first_step[job + 1]
@@ -103,7 +103,7 @@ def _timetable(d: Arrays, t: Timetable, jobs: np.ndarray, limit: int) -> int:
     for k in range(len(t.sizes)):
         if t.sizes[k]:
             last = t.queues[k, t.sizes[k] - 1]
-            makespan = max(makespan, t.end[last] + setup(d, k, last, np.int64(-1)))
+            makespan = max(makespan, t.end[last] + setup(d, k, last, int64(-1)))
     return makespan
 
 
@@ -129,7 +129,7 @@ def _anneal(
     random: np.ndarray,
     flag: np.ndarray,
 ) -> None:
-    current, least = _timetable(d, t, jobs, np.int64(NEVER)), _timetable(d, t, best, np.int64(NEVER))
+    current, least = _timetable(d, t, jobs, int64(NEVER)), _timetable(d, t, best, int64(NEVER))
     for _ in range(moves):
         if stopped(flag):
             break
@@ -152,10 +152,15 @@ class Insertion:
         self.shop, self.d, self.random = shop, arrays_of(shop), random_state(seed, stream)
         n, d = len(shop.operations), self.d
         steps = d.topological[np.argsort(d.job[d.topological], kind="stable")]
+        machine, start, end, floor, slot = np.zeros((5, n + 1), np.int64)
         self.table = Timetable(
             np.array([*(members.start for members in shop.members), n]),
             steps,
-            *(np.zeros(n + 1, np.int64) for _ in range(5)),
+            machine,
+            start,
+            end,
+            floor,
+            slot,
             np.zeros((len(shop.machines), max(map(len, shop.candidates))), np.int64),
             np.zeros(len(shop.machines), np.int64),
         )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.budget import Budget
-from ...core.compiled import below, leaf, random_state, stopped, uniform
+from ...core.compiled import below, inlined, int64, leaf, random_state, stopped, uniform
 from ...core.run import Run
 from ..instance import Shop
 from ..plan import Plan, incumbent, offer, timed
@@ -44,12 +44,12 @@ class _Lines(NamedTuple):
     machine: np.ndarray
 
 
-@leaf
+@inlined
 def _added(d: Arrays, s: _Lines, k: int, o: int, before: int, after: int) -> int:
     return setup(d, k, before, o) + s.durations[k, o] + setup(d, k, o, after) - setup(d, k, before, after)
 
 
-@leaf
+@inlined
 def _take(d: Arrays, s: _Lines, o: int) -> int:
     """Remove an operation, and return the slot that it had."""
     k, slot = s.machine[o], 1
@@ -62,7 +62,7 @@ def _take(d: Arrays, s: _Lines, o: int) -> int:
     return slot
 
 
-@leaf
+@inlined
 def _put(d: Arrays, s: _Lines, o: int, k: int, slot: int) -> None:
     """Insert an operation at a slot, or at the cheapest if that is 0."""
     least = NEVER
@@ -87,7 +87,7 @@ def _anneal(
     d: Arrays, s: _Lines, goal: int, heat: float, moves: int, random: np.ndarray, flag: np.ndarray
 ) -> int:
     """Move and exchange operations until no load exceeds `goal`. Return the moves left, or -1 if it fails."""
-    cheapest = np.int64(0)
+    cheapest = int64(0)
     for left in range(moves - 1, -1, -1):
         if stopped(flag):
             break
@@ -134,7 +134,8 @@ class Balancing:
         while not budget.expired and searches > 0 and run.objective and run.objective != run.bound:
             searches -= 1
             began, scale = budget.elapsed, lines.loads.sum() / len(lines.machine)
-            for heat in np.geomspace(_HOTTEST, _COLDEST, _STAGES) * scale:
+            hottest = _HOTTEST * (1 + 3 * below(self.random, 2))
+            for heat in np.geomspace(hottest, _COLDEST, _STAGES) * scale:
                 left = self.moves // _STAGES
                 while (
                     left := _anneal(self.d, lines, run.objective - 1, heat, left, self.random, budget.flag)
@@ -153,7 +154,7 @@ class Balancing:
 @leaf
 def _tabulate(d: Arrays, durations: np.ndarray, k: int, paths: np.ndarray, loads: np.ndarray) -> None:
     """Fill in machine k's least time for each set: by last operation, and with the teardown."""
-    n, edge = len(durations), np.int64(-1)
+    n, edge = len(durations), int64(-1)
     for chosen in range(1, 1 << n):
         loads[chosen] = NEVER
         for o in range(n):

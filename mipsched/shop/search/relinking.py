@@ -17,8 +17,8 @@ from .graph import new_graph
 
 _POPULATION = 12
 _PATIENCE = 12_000
-_TENURE = 3
-_RADIUS = 0.6
+_TENURE, _TENURE_SPREAD = 3, 2.0
+_RADIUS = 1.0
 _SLICE_SECONDS = 1.0
 _LARGEST_POPULATED = 600
 
@@ -72,11 +72,13 @@ class Relinking:
     def _searched(self, priority: np.ndarray, machine: np.ndarray, budget: Budget) -> _Solution:
         run, graph, order = self.run, self.graph, self._ordered(priority.tolist())
         # The first searches are short, so that easy shops are not kept waiting.
-        patience = min(_PATIENCE, 500 * self.searches) if self.populated else 10 * _PATIENCE
+        patience = min(_PATIENCE, 500 * self.searches, len(order) ** 2) if self.populated else 10 * _PATIENCE
+        # No one tenure suits all shops, so each search draws its own.
+        memory = self.tabu._replace(tenure=int(self.tabu.tenure * self.random.uniform(1, _TENURE_SPREAD)))
         while True:
             part = budget.part(_SLICE_SECONDS)
             makespan = tabu.improve(
-                self.d, graph, self.tabu, order, machine, patience, run.bound or 0, part.flag
+                self.d, graph, memory, order, machine, patience, run.bound or 0, part.flag
             )
             improved = run.objective is None or makespan < run.objective
             if improved:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.compiled import below, leaf, stopped
+from ...core.compiled import below, inlined, int64, leaf, stopped
 from .arrays import NEVER, Arrays, setup
 from .graph import Graph, evaluate, load, may_follow, may_precede, move
 
@@ -34,7 +34,7 @@ def new_tabu(operations: int, random: np.ndarray, tenure: int, has_setups: bool)
     return Tabu(until, clock, path, segment, starts, np.zeros((2, 7), np.int64), random, tenure, has_setups)
 
 
-@leaf
+@inlined
 def _key(a: int, b: int) -> int:
     return (a * 40503 + b) & ((1 << _TABLE_BITS) - 1)
 
@@ -65,7 +65,7 @@ def _critical_path(d: Arrays, g: Graph, t: Tabu, makespan: int) -> int:
     return size
 
 
-@leaf
+@inlined
 def _consider(t: Tabu, estimate: int, allowed: bool, candidate: tuple[int, int, int, int, int]) -> None:
     for row in range(_ALLOWED if allowed else _ANY, _ANY + 1):
         value = estimate if row == _ALLOWED else 0
@@ -79,7 +79,7 @@ def _consider(t: Tabu, estimate: int, allowed: bool, candidate: tuple[int, int, 
             break
 
 
-@leaf
+@inlined
 def _try_shift(d: Arrays, g: Graph, t: Tabu, low: int, high: int, forward: bool, best: int) -> None:
     """Estimate moving `path[low]` to just after `path[high]`, or the latter to just before the former."""
     first, last, size = t.path[low], t.path[high], high - low + 1
@@ -107,10 +107,10 @@ def _try_shift(d: Arrays, g: Graph, t: Tabu, low: int, high: int, forward: bool,
         )
         neighbour, estimate = each, max(estimate, t.starts[step] + time)
     before = last if forward else g.previous[first]
-    _consider(t, estimate, estimate < best or not forbidden, (o, k, g.length[o], before, np.int64(forward)))
+    _consider(t, estimate, estimate < best or not forbidden, (o, k, g.length[o], before, int64(forward)))
 
 
-@leaf
+@inlined
 def _try_other_machines(d: Arrays, g: Graph, t: Tabu, o: int, best: int) -> None:
     left, right = g.previous[o], g.following[o]
     remains = g.end[left] + setup(d, g.machine[o], left, right) + g.rest[right]
@@ -122,7 +122,7 @@ def _try_other_machines(d: Arrays, g: Graph, t: Tabu, o: int, best: int) -> None
                 start = max(g.job_ready[o], g.end[before] + setup(d, k, before, o))
                 through = start + length + max(g.job_rest[o], setup(d, k, o, after) + g.rest[after])
                 estimate = max(through, remains)
-                _consider(t, estimate, estimate < best or not forbidden, (o, k, length, before, np.int64(0)))
+                _consider(t, estimate, estimate < best or not forbidden, (o, k, length, before, int64(0)))
             if after < 0:
                 break
             before, after = after, g.following[after]
@@ -176,7 +176,7 @@ def improve(
 ) -> int:
     """Search from a solution until `patience` steps bring nothing. Overwrite it and return its makespan."""
     load(d, g, order, machine)
-    best = makespan = evaluate(d, g, np.int64(0), len(order) - 1)
+    best = makespan = evaluate(d, g, int64(0), len(order) - 1)
     t.clock[0] += 4 * t.tenure
     idle = 0
     while idle < patience and best > goal and not stopped(flag):
@@ -195,4 +195,4 @@ def improve(
             for place in range(len(order)):
                 order[place], machine[place] = g.order[place], g.machine[place]
     load(d, g, order, machine)
-    return evaluate(d, g, np.int64(0), len(order) - 1)
+    return evaluate(d, g, int64(0), len(order) - 1)
