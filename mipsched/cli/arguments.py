@@ -67,6 +67,12 @@ def _reading_flags(
         Option(metavar="CRITERIA", help="Shops: makespan, setups, makespan,setups or setups,makespan."),
     ] = None,
     no_wait: Annotated[bool, Option("--no-wait", help="Shops: no job waits between operations.")] = False,
+    lag: Annotated[
+        float | None, Option(metavar="FACTOR", help="Shops: cap waits at this times the job's mean duration.")
+    ] = None,
+    copies: Annotated[
+        int | None, Option(metavar="K", help="Shops: K copies of every job and machine.")
+    ] = None,
     setups: Annotated[str | None, Option(metavar="FILE", help="Orders: the table of changeovers.")] = None,
     setup_costs: Annotated[
         str | None, Option(metavar="FILE", help="Orders: a second table, of changeover costs.")
@@ -112,13 +118,13 @@ def _reading_flags(
 
 
 def takes_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the flags for reading instances. Its first parameter gets those that were set."""
+    """Give a command the flags for reading instances. Its first parameter gets them."""
     flags = inspect.signature(_reading_flags).parameters.values()
 
     @functools.wraps(command)
     def wrapper(**given: Any) -> None:
         settings = {flag.name: given.pop(flag.name) for flag in flags}
-        command({name: value for name, value in settings.items() if value}, **given)
+        command(settings, **given)
 
     return _with_parameters(wrapper, [*_own_parameters(command), *flags])
 

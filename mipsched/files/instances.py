@@ -21,7 +21,7 @@ FORMATS = {
     for format in (json_files.FORMAT, *single_machine.FORMATS, *shop.FORMATS, tables.FORMAT)
 }
 
-SETTINGS = ("format", "encoding", "objective", "no_wait", *tables.FORMAT.settings)
+SETTINGS = ("format", "encoding", "objective", "no_wait", "lag", "copies", *tables.FORMAT.settings)
 """What `read` takes beside the file: the flags of every command that reads one."""
 
 _ALIASES = {"csv": "table", "xlsx": "table"}
@@ -36,7 +36,7 @@ def read(path: "PathLike | pd.DataFrame", format: str | None = None, **settings:
     for name in settings:
         if name not in SETTINGS:
             raise InputError(unknown_name("setting", name, SETTINGS))
-    settings = {name: value for name, value in settings.items() if value is not None and value is not False}
+    settings = given_settings(settings)
     if hasattr(path, "columns"):
         return tables.read_frame(path, **settings)
     encoding = settings.pop("encoding", None)
@@ -53,6 +53,11 @@ def read(path: "PathLike | pd.DataFrame", format: str | None = None, **settings:
     likeliest, first = failures[0]
     guessed = format is None and likeliest.resembles(source) < 3
     raise InputError(f"{first} (read as {likeliest.name}; --format overrides that)") if guessed else first
+
+
+def given_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Leave out what only stands for a flag that was not given. A 0 is a value."""
+    return {name: value for name, value in settings.items() if value is not None and value is not False}
 
 
 def write(instance: Instance, path: PathLike) -> None:

@@ -75,8 +75,8 @@ class Source:
         if (text := as_western(self.content)) is None:
             raise self.error(
                 "this is not UTF-8, and the file does not say what it is. Save it as UTF-8, or name "
-                "its encoding with --encoding: cp1252 (Western), cp1250 (Central European), cp1251 (Cyrillic), "
-                "cp932 (Japanese), gbk (Chinese), cp949 (Korean) or another",
+                "its encoding with --encoding: cp1252 (Western), cp1250 (Central European), "
+                "cp1251 (Cyrillic), cp932 (Japanese), gbk (Chinese), cp949 (Korean) or another",
                 line,
             )
         logging.getLogger("mipsched").warning(

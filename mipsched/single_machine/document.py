@@ -52,7 +52,7 @@ def from_json(fields: Mapping[str, Any]) -> SingleMachine:
     amounts = [weight for job in document.jobs for weight in (job.earliness_weight, job.tardiness_weight)]
     amounts += _fractions(document.setup_costs, "setup_costs")
     amounts += _fractions(document.initial_setup_costs, "initial_setup_costs")
-    scale = math.lcm(*(Fraction(str(amount)).denominator for amount in set(amounts)))
+    scale = math.lcm(*(Fraction(str(amount)).denominator for amount in set(amounts) if type(amount) is float))
     jobs = []
     for job in document.jobs:
         weights = {

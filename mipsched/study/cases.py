@@ -17,7 +17,7 @@ from ..catalog import generate
 from ..core.errors import InputError, unknown_name
 from ..core.problem import Instance
 from ..core.records import parse
-from ..files.instances import SETTINGS, read
+from ..files.instances import SETTINGS, given_settings, read
 from ..files.json_files import instance_from_json, instance_to_json
 from .known import KnownValues
 from .spec import FileEntry, GeneratedEntry, KnownEntry, Spec
@@ -77,7 +77,9 @@ def cases_of(spec: Spec, places: Places) -> list[Case]:
         try:
             for origin, instance, settings, own in _instances(table, places):
                 name = Path(origin).name
-                changes = {k: v for k, v in settings.items() if k != "format" and v not in (None, False)}
+                changes = {
+                    k: v for k, v in given_settings(settings).items() if k not in ("format", "encoding")
+                }
                 suffix = f" ({described(changes)})" if changes else ""
                 case = case_of(name + suffix, instance)
                 shared = [entry for entry in spec.known if entry.objective or not changes]

@@ -8,6 +8,7 @@ import socket
 import threading
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
@@ -40,7 +41,7 @@ class ClusterPool:
         ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
         running: dict[Any, Task] = {}
         waiting, threads = iter(tasks), max(task.contender.threads for task in tasks)
-        with self._connect() as client:
+        with _closed_quietly(self._connect()) as client:
             while not budget.expired:
                 self._survey(client, threads)
                 # Only a few wait at the scheduler, since each carries its instance.
@@ -111,6 +112,20 @@ class ClusterPool:
             f"--scheduler {self.address}: the cluster failed ({type(fault).__name__}: {fault}). "
             "The finished runs are stored, and the same command goes on from them"
         )
+
+
+@contextmanager
+def _closed_quietly(client: Any) -> Iterator[Any]:
+    """A client that lost its scheduler logs tracebacks as it closes. We report that in one message."""
+    try:
+        yield client
+    finally:
+        earlier = logging.root.manager.disable
+        logging.disable(logging.ERROR)
+        try:
+            client.close()
+        finally:
+            logging.disable(earlier)
 
 
 def _describe_worker() -> tuple[str, list[int]]:

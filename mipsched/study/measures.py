@@ -45,7 +45,7 @@ def with_errors(runs: pd.DataFrame, traces: Traces) -> pd.DataFrame:
         root_error=relative_error(runs.root_bound, best),
         primal_gap=np.where(runs.status == "infeasible", 0.0, primal_gap(runs.objective, best)),
         primal_integral=np.fromiter(integrals, float),
-        time_to_proof=runs.runtime.where(proven, np.fmax(runs.runtime, runs.time_limit)),
+        time_to_proof=runs.runtime.where(proven, runs.time_limit),
     )
 
 

@@ -8,15 +8,17 @@ SAMPLES = {
     "json": (
         "a.json",
         """{"format": "mipsched/1", "problem": "single-machine", "name": "week",
- "jobs": [{"id": "A", "processing_time": 12, "release": 1, "due": 30, "due_from": 25, "earliness_weight": 2.5},
+ "jobs": [{"id": "A", "processing_time": 12, "release": 1, "due": 30, "due_from": 25,
+           "earliness_weight": 2.5},
           {"id": "B", "processing_time": 7, "due": -40}],
  "setup_times": [[0, 4], [9, 0]], "setup_costs": [[0, 100], [250, 0]], "initial_setup_times": [0, 3]}
 """,
     ),
     "cicirello_wtsds": (
         "a.instance",
-        "Problem Instance: 1\nProblem Size: 2\nBegin Problem Specification\nProcess Times:\n12\n7\nWeights:\n3\n0\n"
-        "Duedates:\n30\n5\nSetup Times:\n-1\t0\t1\n-1\t1\t2\n0\t1\t4\n1\t0\t9\nEnd Problem Specification\n",
+        "Problem Instance: 1\nProblem Size: 2\nBegin Problem Specification\n"
+        "Process Times:\n12\n7\nWeights:\n3\n0\nDuedates:\n30\n5\n"
+        "Setup Times:\n-1\t0\t1\n-1\t1\t2\n0\t1\t4\n1\t0\t9\nEnd Problem Specification\n",
     ),
     "rubin_gagne": ("a.txt", "2 0 0\n12 7\n30 -5\n1 2\n0 4\n9 0\n"),
     "et_windows_setups": ("a.dat", "2\n1 12 25 30 2 5\n2 7 -3 5 0 1\n0 4\n9 0\n"),

@@ -74,7 +74,8 @@ ORDERS = (
     "id,family,duration,release,due,quantity\nA,x,12,2027-01-04,13.01.2027 10:00,5\nB,y,1.5 h,,5 Jan 2027,7\n"
 )
 CHANGEOVERS = ["from,to,time,cost\nx,y,1,2.5\ny,x,3,4\n", "min;x;y\nx;-;1,5\ny;3;0\n"]
-STUDY = """instances = ["a.json", { generate = "thesis", jobs = [2], seed = 2 }, { path = "a.csv", unit = "h" }]
+STUDY = """instances = ["a.json", { generate = "thesis", jobs = [2], seed = 2 },
+{ path = "a.csv", unit = "h" }]
 time_limit = 10
 seeds = [1, 2]
 known = "known.csv"
@@ -110,7 +111,7 @@ def mutated(text, edits):
             new = {
                 "replace": [word],
                 "insert": [word, tokens[at]],
-                "repeat": tokens[at : at + 5] + [tokens[at]],
+                "repeat": [*tokens[at : at + 5], tokens[at]],
             }
             tokens[at : None if kind == "cut" else at + 1] = new.get(kind, [])
     return "".join(tokens)

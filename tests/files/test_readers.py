@@ -51,7 +51,7 @@ def test_encodings_and_line_ends_change_nothing(tmp_path, format):
 @pytest.mark.parametrize(
     ("format", "old", "new", "message"),
     [
-        ("json", '"initial_setup_times": [0, 3]}', "", "line 5: column 1: the file ends in the middle"),
+        ("json", '"initial_setup_times": [0, 3]}', "", "line 6: column 1: the file ends in the middle"),
         ("json", "[[0, 4], [9, 0]]", "[[0, 4]]", "setup_times: expected a 2 x 2 matrix"),
         ("json", "[9, 0]", "[9]", "setup_times[1]: expected 2 values"),
         ("json", '"B"', '"A"', "jobs[1].id: duplicate id 'A'"),

@@ -30,11 +30,26 @@ def dask(tmp_path):
         process.wait()
 
 
-def test_a_study_outlives_a_killed_worker(tmp_path, dask):
+@pytest.fixture
+def scheduler(tmp_path, dask):
     file = tmp_path / "scheduler.json"
-    dask("scheduler", "--port", "0", "--scheduler-file", str(file))
+    process = dask("scheduler", "--port", "0", "--scheduler-file", str(file))
     until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
-    address = json.loads(file.read_text())["address"]
+    return process, json.loads(file.read_text())["address"]
+
+
+def test_a_lost_scheduler_is_one_message(tmp_path, scheduler):
+    process, address = scheduler
+    gated_study(tmp_path)
+    running = start(tmp_path, "--scheduler", address)
+    assert any("Waiting for Dask workers" in line for line in running.stderr)
+    process.kill()
+    errors = running.communicate(timeout=300)[1]
+    assert running.returncode == 2 and "the cluster failed" in errors and "Traceback" not in errors
+
+
+def test_a_study_outlives_a_killed_worker(tmp_path, dask, scheduler):
+    _, address = scheduler
     worker = ("worker", address, "--nthreads", "1", "--no-nanny")
     doomed = dask(*worker)
     gated_study(tmp_path)

@@ -51,7 +51,8 @@ def test_data_folder_picks_and_known_values(plan, tmp_path):
     (data := tmp_path / "sets").mkdir()
     (data / "wt2.txt").write_text("1 2 1 1 0 0\n3 4 1 1 0 0\n")
     (data / "known.csv").write_text("Instance;Value;Proven\nwt2.txt#2;10;yes\n")
-    text = 'instances = [{ path = "{data}/wt*.txt", pick = [1, 2] }]\nknown = "{data}/known.csv"\nmethods = "boctor"'
+    text = 'instances = [{ path = "{data}/wt*.txt", pick = [1, 2] }]\n'
+    text += 'known = "{data}/known.csv"\nmethods = "boctor"'
     cases = plan(text, data=data).cases
     assert [(case.label, case.known, case.proven) for case in cases] == [
         ("wt2.txt#1", None, False),

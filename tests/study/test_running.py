@@ -34,7 +34,8 @@ def test_every_failure_is_an_outcome_and_only_changes_run_again(tmp_path, no_rep
         instances = [{ generate = "thesis", jobs = 4 }]
         time_limit = 600
         memory_limit = 0.9
-        methods = [{ name = "hangs.py", time_limit = 1 }, "raises.py", "aborts.py", "swells.py", "refuses.py", "base"]
+        methods = [{ name = "hangs.py", time_limit = 1 },
+                   "raises.py", "aborts.py", "swells.py", "refuses.py", "base"]
         bounds = ["lp:base"]
     """)
 
@@ -117,6 +118,19 @@ def test_a_run_dies_with_its_warden(tmp_path):
     waiting.parent().kill()
     running.communicate()
     assert gone([waiting]) and column(tmp_path, "outcome") == ["finished", "killed", "finished"]
+
+
+def test_compilation_counts_toward_no_limit(tmp_path, no_report):
+    (tmp_path / "slow.py").write_text(
+        "import time\nfrom mipsched.core import clock\n"
+        "from mipsched_formulations import base\ndef build(instance):\n"
+        "    clock.begin_compilation(); time.sleep(8); clock.end_compilation()\n"
+        "    return base.build(instance)"
+    )
+    (tmp_path / "s.toml").write_text(
+        'instances = [{ generate = "thesis", jobs = 2 }]\nmethods = "slow.py"\ntime_limit = 2'
+    )
+    assert study.run(tmp_path / "s.toml", tmp_path / "out").runs.outcome[0] == "finished"
 
 
 def test_oversubscription_is_announced(tmp_path, caplog, no_report):

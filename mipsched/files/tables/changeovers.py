@@ -88,10 +88,8 @@ def _from_rows(grid: Grid, times: TimeReader, settings: TableSettings) -> Iterat
         for line, i, j, value in zip(column.lines, rows.tolist(), columns.tolist(), values, strict=True):
             code = pool.code(value or Fraction())
             if codes[i, j] not in (MISSING, code):
-                raise grid.error(
-                    f"the changeover from {str(sources[i])!r} to {str(targets[j])!r} is given twice, and differs",
-                    line,
-                )
+                pair = f"from {str(sources[i])!r} to {str(targets[j])!r}"
+                raise grid.error(f"the changeover {pair} is given twice, and differs", line)
             codes[i, j] = code
         how = f"column {shown(column.title)}" + (
             f" in {times.how[id(column)]}" if id(column) in times.how else ""

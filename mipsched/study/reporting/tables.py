@@ -160,6 +160,8 @@ def _warm_starts(starts: pd.DataFrame) -> Table:
 def _tests(runs: pd.DataFrame, leader: str) -> Table:
     rows = []
     for measure, title in _TESTED.items():
+        if measure == "time_to_proof" and not runs.status.isin(["optimal", "infeasible"]).any():
+            continue
         show = percent if measure == "primal_gap" else lambda seconds: f"{figure(seconds)} s"
         for test in paired_tests(runs, measure, leader).dropna(subset="low").itertuples():
             counts = f"{test.lower} / {test.instances - test.lower - test.higher} / {test.higher}"

@@ -140,7 +140,7 @@ def test_ambiguity_names_the_flag_that_settles_it(read):
     cases = [
         ("id,duration,due\nA,1,03/04/2027 06:00\n", "--date-order dmy", {"date_order": "mdy"}, "due", 1440),
         ("id;duration\nA;1,250\n", "--decimal", {"decimal": "point"}, "processing_time", 1250),
-        ("id,duration\nЖук,1\n".encode("cp1251"), "--encoding", {"encoding": "cp1251"}, "id", "Жук"),
+        ("id,duration\nЩит,1\n".encode("cp1251"), "--encoding", {"encoding": "cp1251"}, "id", "Щит"),
         ("id,duration\nZłoty,1\n".encode("cp1250"), "--encoding", {"encoding": "cp1250"}, "id", "Złoty"),
         ("id,duration,due\nA,1,46449.5\n", "--date-order serial", {"date_order": "serial"}, "due", 360),
         ("job,order,duration\nA,B,1\n", '--column "id=job"', {"column": ["id=order"]}, "id", "B"),
