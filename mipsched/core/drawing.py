@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Sequence
 
-from matplotlib import colormaps, rc_context
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
@@ -16,6 +16,11 @@ from .result import Point
 
 _WIDTH_INCHES = 13
 _LABELLED_LANES = 100
+# Light enough for black labels, and none like the setups' amber.
+_GROUP_COLOURS = (
+    "#77aadd", "#ee8877", "#55bb99", "#bb99dd", "#bbcc55", "#ffaacc", "#99ddff", "#bb9988",
+    "#aaaaaa", "#aaddaa", "#dd77bb", "#44bbcc", "#9999ee", "#cccccc", "#88aa66", "#ddbbcc",
+)  # fmt: skip
 
 
 def literal(text: object) -> str:
@@ -52,13 +57,12 @@ def gantt(chart: Chart, title: str) -> Figure:
 
 
 def _draw_bars(axes: Axes, bars: list[Bar], span: int, lane_inches: float) -> None:
-    palette = colormaps["tab20"]
     corners, colours, edges = [], [], []
     for bar in bars:
         half = 0.22 if bar.kind in ("setup", "idle") else 0.4
         top, bottom = bar.lane - half, bar.lane + half
         corners.append([(bar.start, top), (bar.end, top), (bar.end, bottom), (bar.start, bottom)])
-        colours.append(palette(bar.group % palette.N) if bar.group >= 0 else COLOURS[bar.kind])
+        colours.append(_GROUP_COLOURS[bar.group % len(_GROUP_COLOURS)] if bar.group >= 0 else COLOURS[bar.kind])
         inches = (bar.end - bar.start) / span * (_WIDTH_INCHES - 1)
         edges.append("white" if inches > 0.05 and lane_inches > 0.1 else colours[-1])
         if bar.label and lane_inches >= 0.14 and inches > 0.065 * len(bar.label):
@@ -104,10 +108,14 @@ def front(points: Sequence[tuple[int, int, bool]], across: str, up: str, title: 
     """Draw a trade-off between two criteria from (x, y, whether it is proven), by rising x."""
     figure = Figure(figsize=(8, 5), layout="constrained")
     axes = figure.subplots()
-    axes.step([x for x, _, _ in points], [y for _, y, _ in points], where="post", color="#aaaaaa", linewidth=1)
+    axes.step(
+        [x for x, _, _ in points], [y for _, y, _ in points], where="post", color="#aaaaaa", linewidth=1
+    )
     for wanted, label, fill in ((True, "proven", "#4477aa"), (False, "best found", "white")):
         if chosen := [(x, y) for x, y, proven in points if proven == wanted]:
-            axes.scatter(*zip(*chosen, strict=True), label=label, facecolor=fill, edgecolor="#4477aa", zorder=3)
+            axes.scatter(
+                *zip(*chosen, strict=True), label=label, facecolor=fill, edgecolor="#4477aa", zorder=3
+            )
     axes.set(xlabel=across, ylabel=up, title=literal(title))
     axes.grid(color="#eeeeee")
     axes.legend(frameon=False)

@@ -14,17 +14,17 @@ from .disjunctive.method import Search
 from .disjunctive.neighbourhoods import Neighbourhoods
 from .disjunctive.solver import DisjunctiveOptions
 from .instance import Shop
-from .plan import incumbent, offer
+from .plan import incumbent, offer, values_of
+from .search.annealing import anneal
 from .search.greedy import construct
 from .search.insertion import Insertion
 from .search.parallel import MOST_TABULATED, Balancing, is_parallel, solve_by_subsets
 from .search.relinking import Relinking
 from .structure import (
     ALTERNATIVES,
-    DEADLINES,
     MAX_LAGS,
-    OPEN_JOBS,
     SETUPS,
+    any_order_fits,
     broken_triangle,
     features,
     pair_count,
@@ -43,6 +43,9 @@ _LIGHT_PROOF_SECONDS = 1.0
 _LIGHT_STEP_SECONDS = 0.01
 _FIRST_RESTART_SECONDS = 0.3
 _SHARE_WITHOUT_LP = 0.85
+_SECONDS_A_PAIR = 0.002
+_FIRST_MOVES = 10_000
+_LONGEST_COOLING = 60.0
 
 
 def work(run: Run[Shop], _: object) -> None:
@@ -58,7 +61,7 @@ def work(run: Run[Shop], _: object) -> None:
         if run.bound != run.objective and not run.over:
             _first_criterion_alone(run, run.budget.part(run.budget.remaining * share))
         if run.incumbent and not run.over:
-            _by_windows_and_cp(run, 1)
+            _with_setups_counted(run, 1)
 
 
 def _first_criterion_alone(run: Run[Shop], budget: Budget) -> None:
@@ -80,7 +83,7 @@ def _first_criterion(run: Run[Shop]) -> None:
     if shop.objective == "setups":
         if len(shop.operations) in _SIZES_ASSIGNED:
             run.prove(bounds.assignment(shop, "setups"))
-        _by_windows_and_cp(run, 0)
+        _with_setups_counted(run, 0)
     elif is_parallel(shop) and len(shop.operations) <= MOST_TABULATED:
         solve_by_subsets(run)
     else:
@@ -89,23 +92,47 @@ def _first_criterion(run: Run[Shop]) -> None:
         _makespan(run)
 
 
-def _by_windows_and_cp(run: Run[Shop], level: int) -> None:
+def _with_setups_counted(run: Run[Shop], level: int) -> None:
     from .cp import solve_level
     from .windows import WindowOptions, WindowSearch
 
     if run.incumbent is None:
         solve_level(run, level, stop_when=lambda: run.incumbent is not None)
-    part = run.part()
+    shop, part = run.instance, run.part()
     windows = WindowSearch(part, level, WindowOptions(window_time=1))
-    if pair_count(run.instance) > _MOST_PAIRS_FOR_PROOFS or run.threads == 1:
+
+    def improve(budget: Budget, stream: int) -> None:
+        if any_order_fits(shop):
+            _anneal(replace(run, budget=budget), level, stream, lambda: windows.done)
+        elif stream == 0:
+            windows.improve(whole_at_last=False)
+
+    def prove() -> None:
+        solve_level(part.part(threads=run.threads - 1), level)
+        part.budget.stop()
+
+    if windows.done:
+        return
+    if pair_count(shop) > _MOST_PAIRS_FOR_PROOFS:
+        in_parallel(part.budget, *(partial(improve, part.budget, stream) for stream in range(run.threads)))
+    elif run.threads > 1:
+        in_parallel(part.budget, prove, partial(improve, part.budget, 0))
+    else:
+        if any_order_fits(shop):
+            improve(part.budget.part(min(part.budget.remaining / 2, pair_count(shop) * _SECONDS_A_PAIR)), 0)
         windows.improve()
-    elif not windows.done:
 
-        def prove() -> None:
-            solve_level(part.part(threads=run.threads - 1), level)
-            part.budget.stop()
 
-        in_parallel(part.budget, prove, partial(windows.improve, whole_at_last=False))
+def _anneal(run: Run[Shop], level: int, stream: int, done: Callable[[], bool]) -> None:
+    """Cool down from the incumbent again and again, for longer each time while the budget allows."""
+    shop, moves, rounds = run.instance, _FIRST_MOVES, 0
+    while not (run.over or done()) and (plan := incumbent(run)):
+        cap = values_of(shop, plan)[shop.criteria[0]] if level else None
+        began, rounds = run.budget.elapsed, rounds + 1
+        seed = (run.seed * 1024 + stream) * 2**20 + rounds
+        if better := anneal(shop, plan, shop.criteria[level], cap, moves, seed, run.budget):
+            offer(run, better)
+        moves *= 2 if 5 * (run.budget.elapsed - began) < min(run.budget.remaining, _LONGEST_COOLING) else 1
 
 
 def _makespan(run: Run[Shop]) -> None:
@@ -182,7 +209,7 @@ def _improver(run: Run[Shop], stream: int) -> Worker:
     shop = run.instance
     if is_parallel(shop):
         return Balancing(run, stream).improve
-    if not features(shop) & {MAX_LAGS, OPEN_JOBS, DEADLINES}:
+    if any_order_fits(shop):
         return Relinking(run, stream).improve
     insertion = Insertion(shop, run.seed, stream)
     neighbourhoods = Neighbourhoods(run, stream) if _fits_disjunctive(shop) else None

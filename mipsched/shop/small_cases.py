@@ -103,7 +103,7 @@ def _changes(shop: Shop) -> Iterator[dict[str, Any]]:
     for k, machine in enumerate(shop.machines):
         for part in SETUP_PARTS:
             if getattr(machine, part) is not None:
-                yield {"machines": swapped(shop.machines, k, replace(machine, **{part: None}))}
+                yield {"machines": swapped(shop.machines, k, Machine(**{**vars(machine), part: None}))}
 
 
 def schedules(shop: Shop) -> Iterator[Schedule]:

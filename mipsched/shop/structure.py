@@ -62,6 +62,11 @@ def refuse_features(
         raise Refusal(f"{method} does not cover {' or '.join(found)}, which this shop has. {way_out}")
 
 
+def any_order_fits(shop: Shop) -> bool:
+    """Whether machine orders without a cycle always make a schedule, and fix it. Local moves rely on that."""
+    return not features(shop) & {MAX_LAGS, OPEN_JOBS, DEADLINES}
+
+
 def pair_count(shop: Shop) -> int:
     """Return the number of pairs of operations that may meet on a machine or in an open job."""
     groups = [*shop.candidates, *(job.operations for job in shop.jobs if job.open)]

@@ -1,8 +1,11 @@
 """The trade-off between makespan and total setup: the least makespan under each cap on the setups."""
 
 import math
+import threading
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import partial
+from random import Random
 from typing import Any, NamedTuple
 
 from ..core.budget import Budget
@@ -10,12 +13,13 @@ from ..core.errors import Refusal
 from ..core.ledger import Ledger
 from ..core.run import Run
 from ..core.schedule import Schedule
-from ..core.supervisor import supervise
+from ..core.supervisor import in_parallel, supervise
 from . import auto, cp
 from .check import check
 from .instance import Shop
-from .plan import plan_of, schedule_of
-from .structure import pair_count
+from .plan import plan_of, schedule_of, values_of
+from .search.annealing import anneal
+from .structure import any_order_fits, pair_count
 from .window import Window
 
 TRADEOFF_FORMAT = "mipsched-tradeoff/1"
@@ -24,6 +28,7 @@ _SHARE_FOR_AN_END = 0.12
 _SHARE_FOR_A_FIRST_TRY = 0.01
 _MOST_PAIRS_SOLVED_WHOLE = 5_000
 _WINDOW_SIZE = 30
+_MOVES_AN_OPERATION = 2_000
 
 
 class CurvePoint(NamedTuple):
@@ -69,17 +74,21 @@ class _Front:
         self.facts: list[tuple[float, float]] = []
         """(cap, bound): no schedule with at most `cap` of setups ends before `bound`."""
         self.tries: Counter[float] = Counter()
+        self.lock = threading.Lock()
 
     def keep(self, schedule: Schedule) -> None:
         figures = check(self.shop, schedule).figures
         new = CurvePoint(int(figures["makespan"]), int(figures["total_setup"]), False, schedule)
-        if not any(
-            old.makespan <= new.makespan and old.total_setup <= new.total_setup for old in self.points
-        ):
-            kept = [
-                old for old in self.points if old.makespan < new.makespan or old.total_setup < new.total_setup
-            ]
-            self.points = sorted([*kept, new], key=lambda point: point.makespan)
+        with self.lock:
+            if not any(
+                old.makespan <= new.makespan and old.total_setup <= new.total_setup for old in self.points
+            ):
+                kept = [
+                    old
+                    for old in self.points
+                    if old.makespan < new.makespan or old.total_setup < new.total_setup
+                ]
+                self.points = sorted([*kept, new], key=lambda point: point.makespan)
 
     def bound(self, cap: float) -> float:
         return max((bound for most, bound in [(-1, math.inf), *self.facts] if most >= cap), default=0)
@@ -106,26 +115,36 @@ class _Front:
             self._end(
                 replace(self.shop, objective=objective), self.run.budget.part(seconds * _SHARE_FOR_AN_END)
             )
-        while not self.run.over and (steps := self.open_steps(self.points)):
-            cap, best = min(steps, key=lambda step: (self.tries[step[0]], -self._width(*step)))
-            self.tries[cap] += 1
-            self._step(
-                cap, best, self.run.part(seconds * _SHARE_FOR_A_FIRST_TRY * 2 ** min(self.tries[cap], 20))
+        in_parallel(self.run.budget, *[partial(self._fill, seconds)] * self.run.threads)
+
+    def _fill(self, seconds: float) -> None:
+        """Take the open step tried least often, the widest first, and give it longer than the last time."""
+        while not self.run.over:
+            with self.lock:
+                if not (steps := self.open_steps(self.points)):
+                    self.run.budget.stop()
+                    return
+                cap, best = min(steps, key=lambda step: (self.tries[step[0]], -self._width(*step)))
+                self.tries[cap] += 1
+                tries, seed = self.tries[cap], self.run.seed + self.tries.total()
+            run = replace(
+                self.run.part(seconds * _SHARE_FOR_A_FIRST_TRY * 2 ** min(tries, 20), threads=1), seed=seed
             )
+            large = pair_count(self.shop) > _MOST_PAIRS_SOLVED_WHOLE
+            if best and any_order_fits(self.shop) and (large or tries % 2):
+                self._anneal(cap, best, _MOVES_AN_OPERATION * len(self.shop.operations) * tries, run)
+            elif best and large:
+                self._windows(cap, run)
+            else:
+                self._solve(cap, best, run)
 
     @staticmethod
     def _width(cap: float, best: CurvePoint | None) -> float:
         return cap - best.total_setup if best and cap < math.inf else 0
 
     def _end(self, shop: Shop, budget: Budget) -> None:
-        # Two threads may report at once, so their schedules wait in a list.
-        found: list[Schedule] = []
-        ledger = Ledger(shop, budget, forward=found.append)
-        try:
-            auto.work(replace(self.run, instance=shop, ledger=ledger, budget=budget), None)
-        finally:
-            for schedule in found:
-                self.keep(schedule)
+        ledger = Ledger(shop, budget, forward=self.keep)
+        auto.work(replace(self.run, instance=shop, ledger=ledger, budget=budget), None)
         first, second = ledger.bounds.get(0, 0), ledger.bounds.get(1, 0)
         if ledger.infeasible:
             self.facts.append((math.inf, math.inf))
@@ -134,11 +153,23 @@ class _Front:
         else:
             self.facts += [(first - 1, math.inf), (first, second)]
 
-    def _step(self, cap: float, best: CurvePoint | None, run: Run[Shop]) -> None:
+    def _anneal(self, cap: float, best: CurvePoint, moves: int, run: Run[Shop]) -> None:
+        """Aim at the cap or halfway to it, which splits wide steps; then spend any slack on setups."""
+        shop, start = self.shop, plan_of(self.shop, best.schedule)
+        aim = (
+            None
+            if cap == math.inf
+            else Random(run.seed).choice([int(cap), (best.total_setup + int(cap)) // 2])
+        )
+        half = run.budget.part(run.budget.remaining / 2)
+        if plan := anneal(shop, start, "makespan", aim, moves, run.seed, half):
+            makespan = values_of(shop, plan)["makespan"]
+            self.keep(
+                schedule_of(shop, anneal(shop, plan, "setups", makespan, moves, run.seed, run.budget) or plan)
+            )
+
+    def _solve(self, cap: float, best: CurvePoint | None, run: Run[Shop]) -> None:
         shop = self.shop
-        if best and pair_count(shop) > _MOST_PAIRS_SOLVED_WHOLE:
-            self._windows(cap, run)
-            return
         limits = {} if cap == math.inf else {"setups": int(cap)}
         limits |= {"makespan": best.makespan} if best else {}
         outcome = cp.minimise(
@@ -158,7 +189,7 @@ class _Front:
             best = next(point for point in self.points if point.total_setup <= cap)
             plan, offset = (
                 plan_of(shop, best.schedule),
-                (self.tries.total() * 97 + turn * _WINDOW_SIZE) % count,
+                (run.seed * 97 + turn * _WINDOW_SIZE) % count,
             )
             limits = {"makespan": best.makespan, "setups": int(min(cap, shop.horizon * len(shop.machines)))}
             window = Window.of(shop, plan, offset, _WINDOW_SIZE)

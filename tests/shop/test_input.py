@@ -11,6 +11,7 @@ from mipsched.shop.generate import with_lags
 from tests.shop.cases import case
 
 WORKSHOP = Path(__file__).parents[2] / "experiments" / "shops" / "workshop.json"
+NO_INSTANCES = ("LICENSE", "README", "wtbest", "wtopt")
 TEXTS = {
     "jsplib": ("# two jobs\n2 2\n0 3 1 2\n1 4 0 1\n", 6),
     "jobshop_time_lags": ("2\t2\r\n0 3 1 2\r\n1 4 0 1\r\nRES= 0 0 0\r\nTL=0 0 0 0\r\n2 5 0 0\r\n", 7),
@@ -53,7 +54,7 @@ def test_every_public_file_goes_to_its_own_problem(data):
             path.is_file()
             and folder != "tsplib"
             and path.suffix not in (".md", ".csv")
-            and path.stem not in ("LICENSE", "README")
+            and not path.name.startswith(NO_INSTANCES)
         ):
             problem = mipsched.read(f"{path}{picks.get(folder, '')}").problem
             assert problem == ("shop" if folder in TEXTS else "single-machine"), path

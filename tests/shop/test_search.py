@@ -10,17 +10,19 @@ from mipsched.core.budget import Budget
 from mipsched.core.compiled import random_state
 from mipsched.core.run import Run
 from mipsched.shop import Job, Machine, Operation, Shop
+from mipsched.shop.bounds import quick_bound
 from mipsched.shop.check import check
 from mipsched.shop.disjunctive.neighbourhoods import Neighbourhoods
 from mipsched.shop.disjunctive.solver import gini
 from mipsched.shop.plan import incumbent, schedule_of, timed, values_of
 from mipsched.shop.search import graph, tabu
+from mipsched.shop.search.annealing import anneal
 from mipsched.shop.search.arrays import arrays_of, plan_in_order
 from mipsched.shop.search.greedy import construct
 from mipsched.shop.search.insertion import Insertion
 from mipsched.shop.search.parallel import Balancing
 from mipsched.shop.search.relinking import Relinking
-from mipsched.shop.structure import DEADLINES, MAX_LAGS, OPEN_JOBS, features
+from mipsched.shop.structure import any_order_fits
 from tests.shop.cases import case, optimum
 
 
@@ -54,7 +56,7 @@ def parallel_shop(jobs, seed):
 
 def test_tabu_search_keeps_exact_times():
     small = [case(seed)[0] for seed in range(100)]
-    shops = [shop for shop in small if not features(shop) & {MAX_LAGS, DEADLINES, OPEN_JOBS}]
+    shops = [shop for shop in small if any_order_fits(shop)]
     for shop in [*shops, mipsched.generate("shop-copies", 6), mipsched.generate("shop", 9)]:
         d, n = arrays_of(shop), len(shop.operations)
         order, machine = d.topological.copy(), d.modes[d.first_mode[:-1], 0]
@@ -73,6 +75,24 @@ def test_relinking_reaches_the_optimum():
     greedy = run.objective
     Relinking(run, 0).improve(run.budget, searches=30)
     assert greedy > run.objective == mipsched.solve(shop, "disjunctive", time_limit=600).objective
+
+
+def test_annealing_keeps_to_its_cap_and_finds_the_least_setups():
+    reached = []
+    for shop, points in map(case, range(100)):
+        if any_order_fits(shop):
+            start = incumbent(started(shop))
+            cap = values_of(shop, start)["makespan"]
+            if plan := anneal(shop, start, "setups", cap, 3000, 0, Budget()):
+                makespan, setups = check(shop, schedule_of(shop, plan)).criteria
+                assert makespan <= cap and timed(shop, plan) == plan
+                reached.append(setups == min(total for span, total in points if span <= cap))
+    assert sum(reached) > 0.8 * len(reached) > 20
+
+
+def test_whole_families_in_tour_order_reach_the_setup_bound():
+    shop = replace(mipsched.generate("shop", 60, options={"machines": 10}), objective="setups")
+    assert started(shop).objective == quick_bound(shop, "setups")
 
 
 def test_insertion_builds_only_legal_schedules():

@@ -1,5 +1,6 @@
 """A shop as arrays for kernels."""
 
+from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
 import numpy as np
@@ -67,6 +68,21 @@ def arrays_of(shop: Shop) -> Arrays:
 @inlined
 def setup(d: Arrays, machine: int, before: int, after: int) -> int:
     return d.tables[np.uint64(d.table_of[machine]), np.uint64(d.family[before]), np.uint64(d.family[after])]
+
+
+def by_priority(d: Arrays, priority: list[float]) -> np.ndarray:
+    """Return the topological order that follows the priorities most closely."""
+    first, after = d.first_after.tolist(), d.after[:, 0].tolist()
+    waiting, order = np.diff(d.first_before).tolist(), []
+    ready = [(priority[o], o) for o, count in enumerate(waiting) if not count]
+    heapify(ready)
+    while ready:
+        order.append(o := heappop(ready)[1])
+        for successor in after[first[o] : first[o + 1]]:
+            waiting[successor] -= 1
+            if not waiting[successor]:
+                heappush(ready, (priority[successor], successor))
+    return np.array(order)
 
 
 def plan_in_order(shop: Shop, order: np.ndarray, machine: np.ndarray, start: np.ndarray) -> Plan:

@@ -1,6 +1,5 @@
 """A small population for the tabu search: each new start lies between two good solutions."""
 
-from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,7 @@ from ..instance import Shop
 from ..plan import incumbent, offer
 from ..structure import SETUPS, features
 from . import tabu
-from .arrays import arrays_of, plan_in_order
+from .arrays import arrays_of, by_priority, plan_in_order
 from .graph import new_graph
 
 _POPULATION = 12
@@ -70,7 +69,7 @@ class Relinking:
         )
 
     def _searched(self, priority: np.ndarray, machine: np.ndarray, budget: Budget) -> _Solution:
-        run, graph, order = self.run, self.graph, self._ordered(priority.tolist())
+        run, graph, order = self.run, self.graph, by_priority(self.d, priority.tolist())
         # The first searches are short, so that easy shops are not kept waiting.
         patience = min(_PATIENCE, 500 * self.searches, len(order) ** 2) if self.populated else 10 * _PATIENCE
         # No one tenure suits all shops, so each search draws its own.
@@ -85,20 +84,6 @@ class Relinking:
                 offer(run, plan_in_order(run.instance, order, machine, (graph.end - graph.length)[:-1]))
             if budget.expired or not (improved and part.expired):
                 return _Solution(makespan, machine, (graph.end + makespan - graph.rest)[:-1] / 2)
-
-    def _ordered(self, priority: list[float]) -> np.ndarray:
-        """Return the topological order that follows the priorities most closely."""
-        first, after = self.d.first_after.tolist(), self.d.after[:, 0].tolist()
-        waiting, order = np.diff(self.d.first_before).tolist(), []
-        ready = [(priority[o], o) for o, count in enumerate(waiting) if not count]
-        heapify(ready)
-        while ready:
-            order.append(o := heappop(ready)[1])
-            for successor in after[first[o] : first[o + 1]]:
-                waiting[successor] -= 1
-                if not waiting[successor]:
-                    heappush(ready, (priority[successor], successor))
-        return np.array(order)
 
     def _admit(self, new: _Solution) -> None:
         """Keep the best solutions that are not too alike. What counts as alike narrows with time."""

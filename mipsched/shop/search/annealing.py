@@ -1,0 +1,122 @@
+"""Annealing of one criterion under a cap on the other. Passing the cap is allowed, at a price that adapts."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.budget import Budget
+from ...core.compiled import below, inlined, int64, leaf, random_state, stopped, uniform
+from ..instance import Shop
+from ..plan import Plan
+from .arrays import NEVER, Arrays, arrays_of, by_priority, plan_in_order, setup
+from .graph import Graph, evaluate, load, may_follow, may_precede, move, new_graph
+
+_HOTTEST, _COLDEST, _STAGES = 0.4, 0.04, 60
+_PRICE_STEP, _LEAST_PRICE, _MOST_PRICE = 1.3, 0.02, 20.0
+_SECOND_WEIGHT = 0.02
+
+
+class _Goal(NamedTuple):
+    setups_first: bool
+    cap: int
+    price: float
+    heat: float
+
+
+class _Best(NamedTuple):
+    order: np.ndarray
+    machine: np.ndarray
+    values: np.ndarray
+
+
+@inlined
+def _cost(goal: _Goal, makespan: int, setups: int) -> float:
+    first, second = (setups, makespan) if goal.setups_first else (makespan, setups)
+    return first + _SECOND_WEIGHT * second + goal.price * max(0, second - goal.cap)
+
+
+@inlined
+def _detour(d: Arrays, k: int, before: int, o: int, after: int) -> int:
+    return setup(d, k, before, o) + setup(d, k, o, after) - setup(d, k, before, after)
+
+
+@inlined
+def _gap_near(g: Graph, o: int, k: int, random: np.ndarray) -> tuple[int, int]:
+    """Return two neighbours on machine k, a few places away from where `o` runs now."""
+    before, after = g.previous[o], g.following[o]
+    if k != g.machine[o]:
+        before, after = -1, g.first[k]
+        while after >= 0 and g.end[after] < g.end[o]:
+            before, after = after, g.following[after]
+    forward = below(random, 2) == 0
+    for _ in range((k == g.machine[o]) + below(random, 1 << below(random, 5))):
+        if forward and after >= 0:
+            before, after = after, g.following[after]
+        elif not forward and before >= 0:
+            before, after = g.previous[before], before
+    return before, after
+
+
+@leaf
+def _stage(
+    d: Arrays, g: Graph, best: _Best, goal: _Goal, moves: int, random: np.ndarray, flag: np.ndarray
+) -> bool:
+    """Try moves at one heat, and say whether the cap holds at the end."""
+    n, setups = len(g.order), 0
+    makespan = evaluate(d, g, int64(0), n - 1)
+    for o in range(n):
+        setups += g.change[o] + (setup(d, g.machine[o], o, g.following[o]) if g.following[o] < 0 else 0)
+    for _ in range(moves):
+        first, second = (setups, makespan) if goal.setups_first else (makespan, setups)
+        if second <= goal.cap and (
+            first < best.values[0] or (first == best.values[0] and second < best.values[1])
+        ):
+            best.values[0], best.values[1] = first, second
+            for place in range(n):
+                best.order[place], best.machine[place] = g.order[place], g.machine[place]
+        if stopped(flag):
+            break
+        o = below(random, n)
+        mode = d.first_mode[o] + below(random, d.first_mode[o + 1] - d.first_mode[o])
+        k, home, left, length = d.modes[mode, 0], g.machine[o], g.previous[o], g.length[o]
+        before, after = _gap_near(g, o, k, random)
+        if (k == home and before == left) or not (
+            may_follow(d, g, o, before) and may_precede(d, g, o, after)
+        ):
+            continue
+        changed = setups + _detour(d, k, before, o, after) - _detour(d, home, left, o, g.following[o])
+        allowed = _cost(goal, makespan, setups) - goal.heat * np.log(uniform(random))
+        if goal.setups_first and changed > allowed:
+            continue
+        low, high = move(d, g, o, k, d.modes[mode, 1], before)
+        longest = evaluate(d, g, low, high)
+        if _cost(goal, longest, changed) <= allowed:
+            makespan, setups = longest, changed
+        else:
+            low, high = move(d, g, o, home, length, left)
+            evaluate(d, g, low, high)
+    return (makespan if goal.setups_first else setups) <= goal.cap
+
+
+def anneal(
+    shop: Shop, plan: Plan, criterion: str, cap: int | None, moves: int, seed: int, budget: Budget
+) -> Plan | None:
+    """Return the best plan met within the cap. For shops without greatest lags, deadlines or open jobs."""
+    d, g, random = arrays_of(shop), new_graph(len(plan.start), len(shop.machines)), random_state(seed)
+    best = _Best(
+        by_priority(d, (plan.start + d.shortest / 2).tolist()), np.array(plan.machines()), np.full(2, NEVER)
+    )
+    load(d, g, best.order, best.machine)
+    scale = (
+        d.tables.sum() / max(1, np.count_nonzero(d.tables)) if criterion == "setups" else d.shortest.mean()
+    )
+    price = 1.0
+    for heat in np.geomspace(_HOTTEST, _COLDEST, _STAGES) * scale:
+        goal = _Goal(criterion == "setups", NEVER if cap is None else cap, price, float(heat))
+        within = _stage(d, g, best, goal, 1 + moves // _STAGES, random, budget.flag)
+        price = max(_LEAST_PRICE, price / _PRICE_STEP) if within else min(_MOST_PRICE, price * _PRICE_STEP)
+    if best.values[0] == NEVER:
+        return None
+    load(d, g, best.order, best.machine)
+    evaluate(d, g, 0, len(best.order) - 1)
+    return plan_in_order(shop, best.order, best.machine, (g.end - g.length)[:-1])
