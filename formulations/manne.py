@@ -8,11 +8,14 @@ from mipsched import Refusal
 from mipsched.shop import EDGE, Shop, broken_triangle, heads, tails
 
 PROBLEM = "shop"
+LARGEST_BIG_M = 10**9
 
 
 def build(shop: Shop) -> pyo.ConcreteModel:
     if len(shop.criteria) > 1:
         raise Refusal(f"manne does not cover a second criterion, as in {shop.objective}. Use auto or cp")
+    if shop.horizon > LARGEST_BIG_M:
+        raise Refusal(f"manne's big M would be {shop.horizon:,}, too large to trust a proof. Use auto or cp")
     model = _times_and_machines(shop)
     # One order for each pair is exact for setups only if no detour beats a setup, and cannot add them up.
     by_pairs = shop.objective == "makespan" and not broken_triangle(shop)

@@ -15,6 +15,7 @@ from .disjunctive.neighbourhoods import Neighbourhoods
 from .disjunctive.solver import DisjunctiveOptions
 from .instance import Shop
 from .plan import incumbent, offer, values_of
+from .search import discrepancy
 from .search.annealing import anneal
 from .search.greedy import construct
 from .search.insertion import Insertion
@@ -39,6 +40,8 @@ _SIZES_ASSIGNED = range(30, 600)
 """Below these, CP-SAT's proof comes sooner than the assignment bound; above, that takes too long."""
 _FIRST_CRITERION_SHARE = 0.7
 _FIRST_TURN_SECONDS = 0.05
+_MOST_OPERATIONS_ENUMERATED = 16
+_ENUMERATION_SECONDS = 0.03
 _LIGHT_PROOF_SECONDS = 1.0
 _LIGHT_STEP_SECONDS = 0.01
 _FIRST_RESTART_SECONDS = 0.3
@@ -137,6 +140,10 @@ def _anneal(run: Run[Shop], level: int, stream: int, done: Callable[[], bool]) -
 
 def _makespan(run: Run[Shop]) -> None:
     shop = run.instance
+    if len(shop.operations) <= _MOST_OPERATIONS_ENUMERATED and MAX_LAGS not in features(shop):
+        discrepancy.search(run.part(_ENUMERATION_SECONDS), at_once=True)
+        if run.over:
+            return
     provable = pair_count(shop) <= _MOST_PAIRS_FOR_PROOFS or run.incumbent is None
     if not provable:
         streams = range(run.threads)

@@ -10,6 +10,7 @@ from ..core.machine import require_memory
 from ..core.problem import Method
 from ..core.run import Run
 from ..core.supervisor import OutOfTime
+from .bounds import quick_bound
 from .cp_model import ShopModel
 from .instance import Shop
 from .plan import Plan, incumbent, offer, values_of
@@ -92,6 +93,7 @@ def admit(shop: Shop, _: object) -> None:
 
 def work(run: Run[Shop], _: object) -> None:
     run.start_taken()
+    run.prove(quick_bound(run.instance, run.instance.criteria[0]))
     if len(run.instance.criteria) == 1:
         solve_level(run, 0)
         return

@@ -9,6 +9,7 @@ import mipsched
 from mipsched import Refusal
 from mipsched.core.budget import Budget
 from mipsched.shop import Job, Machine, Operation, Shop
+from mipsched.shop.small_cases import simpler
 from mipsched.shop.tradeoff import tradeoff
 from mipsched.solving import solve_within
 from tests.shop.cases import case
@@ -69,6 +70,15 @@ def test_the_curve_is_the_enumerated_one():
         assert curve.complete and all(point.proven for point in curve.points)
         sizes.add(len(front))
     assert max(sizes) > 2
+
+
+def test_simpler_cases_end():
+    for seed in range(20):
+        shop, steps = case(seed)[0], 0
+        while shop := next(simpler(shop), None):
+            steps += 1
+            assert steps < 200
+        assert steps > 0
 
 
 def test_manne_passes_the_audit(cli):

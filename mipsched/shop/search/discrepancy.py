@@ -174,11 +174,15 @@ def dispatch(shop: Shop, setup_weight: int, budget: Budget) -> Plan | None:
     return plan_in_order(shop, tree.order, tree.machine, tree.start) if ending == _FOUND else None
 
 
-def search(run: Run[Shop]) -> None:
-    """Minimise the makespan of a shop without greatest lags, allowing one more discrepancy in each pass."""
+def search(run: Run[Shop], at_once: bool = False) -> None:
+    """Minimise the makespan of a shop without greatest lags.
+
+    Each pass allows one more discrepancy. `at_once` allows all in the first, which suits tiny shops.
+    """
     shop, d = run.instance, arrays_of(run.instance)
-    for discrepancies in range(_MOST_DISCREPANCIES):
-        run.stats["discrepancies"] = discrepancies
+    for discrepancies in range(_MOST_DISCREPANCIES * at_once, _MOST_DISCREPANCIES + 1):
+        if not at_once:
+            run.stats["discrepancies"] = discrepancies
         tree, ending = _new_tree(shop, d, discrepancies), _PAUSED
         while ending != _FINISHED:
             beaten = shop.horizon + 1 if run.objective is None else run.objective
