@@ -14,10 +14,16 @@ from .timing import timed
 class SingleMachineProblem(Problem[SingleMachine]):
     name = SingleMachine.problem
     methods: ClassVar[Mapping[str, str]] = {
-        "auto": f"{__package__}.boctor:METHOD",
+        "auto": f"{__package__}.auto:METHOD",
         "boctor": f"{__package__}.boctor:METHOD",
+        "local-search": f"{__package__}.local_search.method:METHOD",
+        "cp": f"{__package__}.cp.method:METHOD",
     }
-    bounds: ClassVar[Mapping[str, str]] = {}
+    bounds: ClassVar[Mapping[str, str]] = {
+        "lagrangian": f"{__package__}.auto:LAGRANGIAN",
+        "root:cp": f"{__package__}.cp.method:ROOT_BOUND",
+    }
+    heuristic = "local-search"
     generators: ClassVar[Mapping[str, str]] = {
         "thesis": f"{__package__}.generate:THESIS",
         "loose": f"{__package__}.generate:LOOSE",
