@@ -62,7 +62,9 @@ def _draw_bars(axes: Axes, bars: list[Bar], span: int, lane_inches: float) -> No
         half = 0.22 if bar.kind in ("setup", "idle") else 0.4
         top, bottom = bar.lane - half, bar.lane + half
         corners.append([(bar.start, top), (bar.end, top), (bar.end, bottom), (bar.start, bottom)])
-        colours.append(_GROUP_COLOURS[bar.group % len(_GROUP_COLOURS)] if bar.group >= 0 else COLOURS[bar.kind])
+        colours.append(
+            _GROUP_COLOURS[bar.group % len(_GROUP_COLOURS)] if bar.group >= 0 else COLOURS[bar.kind]
+        )
         inches = (bar.end - bar.start) / span * (_WIDTH_INCHES - 1)
         edges.append("white" if inches > 0.05 and lane_inches > 0.1 else colours[-1])
         if bar.label and lane_inches >= 0.14 and inches > 0.065 * len(bar.label):
