@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from .catalog import generate, methods
     from .checking import check
     from .core.errors import InputError, MipschedError, Refusal, ScheduleFault
+    from .core.records import Options
     from .core.result import Result
     from .exporting import export
     from .files.instances import read, write
@@ -26,6 +27,7 @@ __all__ = [
     "InputError",
     "Job",
     "MipschedError",
+    "Options",
     "Refusal",
     "Result",
     "ScheduleFault",
@@ -50,6 +52,7 @@ _HOMES = {
     "catalog": ("generate", "methods"),
     "checking": ("check",),
     "core.errors": ("InputError", "MipschedError", "Refusal", "ScheduleFault"),
+    "core.records": ("Options",),
     "core.result": ("Result",),
     "exporting": ("export",),
     "files.instances": ("read", "write"),

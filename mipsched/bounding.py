@@ -7,9 +7,10 @@ from typing import Any
 from .catalog import bound_names, find_bound
 from .core.budget import Budget
 from .core.errors import Refusal
-from .core.problem import Instance, options_for
+from .core.problem import Instance, Problem, options_for
 from .core.registry import problem_of
 from .core.result import Result, relative_gap
+from .mip import plugins
 from .solving import WARM_START_SECONDS, Progress, new_run, solve_within, watch
 
 
@@ -65,7 +66,7 @@ def each_bound(
     progress: Callable[[str], Progress | None] = lambda name: None,
 ) -> Iterator[Bound]:
     problem = problem_of(instance)
-    names = list(names or bound_names(problem))
+    names = [each for name in names or bound_names(problem) for each in _spelled_out(problem, name)]
     Budget.from_limit(time_limit)
     for name in names:
         options_for(find_bound(problem, name), name, options)
@@ -131,6 +132,12 @@ def bound_within(
     return run.ledger.result(
         method=name, options=chosen.model_dump(mode="json"), seed=seed, threads=run.threads
     )
+
+
+def _spelled_out(problem: Problem[Any], name: str) -> list[str]:
+    """A formulation's name alone stands for both its bounds."""
+    is_formulation = name not in problem.bounds and not name.startswith(("lp:", "root:")) and plugins.find(name, problem.name)
+    return [f"lp:{name}", f"root:{name}"] if is_formulation else [name]
 
 
 def _reason(result: Result) -> str | None:

@@ -76,6 +76,8 @@ class ModelLink(Generic[T]):
     """The model's components that `read` and `write` cannot do without."""
     read_as_timed: Callable[[Any, T], Schedule | None] = lambda model, instance: None
     """Return the schedule with the model's own times, where `read` improves on them."""
+    pin_times: Callable[[Any, T, Schedule], Iterable[Any]] = lambda model, instance, schedule: ()
+    """Return equations that hold the model to a schedule's times, for an audit to see what they break."""
     may_be_infeasible: bool = True
     """False where every instance has a schedule, so that an infeasible model is the model's fault."""
 

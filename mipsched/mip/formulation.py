@@ -64,10 +64,6 @@ class Formulation:
         """The constraints whose rows join the LP relaxation only once they are broken."""
         return getattr(self.parts, "HELD_BACK", ())
 
-    @property
-    def lp_options(self) -> dict[str, Any]:
-        return getattr(self.parts, "LP_OPTIONS", {})
-
     @cached_property
     def link(self) -> ModelLink[Any]:
         reference = problem_named(self.problem).model_link

@@ -15,13 +15,13 @@ _STALL_ROUNDS = 30
 _STALL_GAIN = 1e-6
 
 
-def solve_relaxation(run: Run[Any], session: Session, budget: Budget) -> None:
+def solve_relaxation(run: Run[Any], session: Session, budget: Budget, keep_every_cut: bool = False) -> None:
     """Prove each round's bound, and leave the cuts that bind in the session's matrix."""
     model = session.matrix
     held_back = session.compiled.rows_in(session.formulation.held_back)
     waiting, matrix = model.rows[held_back], model.relaxed().with_only(~held_back)
     is_cut = np.zeros(len(matrix.rows), bool)
-    lp = highs.loaded(matrix, {"threads": 1, "random_seed": run.seed, **session.formulation.lp_options})
+    lp = highs.loaded(matrix, {"threads": 1, "random_seed": run.seed})
     history = [-math.inf] * _STALL_ROUNDS
     while True:
         ending = highs.run_within(lp, budget)
@@ -41,8 +41,8 @@ def solve_relaxation(run: Run[Any], session: Session, budget: Budget) -> None:
         cuts = session.cuts_at(x, "cuts")
         if not len(cuts) and not broken.any():
             break
-        lp.setOptionValue("solver", "simplex")
-        if history[-1] > history[-2] and (slack := is_cut & (duals == 0) & _loose(matrix, x)).any():
+        slack = is_cut & (duals == 0) & _loose(matrix, x)
+        if history[-1] > history[-2] and slack.any() and not keep_every_cut:
             lp.deleteRows(int(slack.sum()), np.flatnonzero(slack).astype(np.int32))
             matrix, is_cut = matrix.with_only(~slack), is_cut[~slack]
         added = waiting[broken] + cuts

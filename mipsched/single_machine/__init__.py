@@ -2,6 +2,7 @@
 
 from .instance import START, Job, SingleMachine
 from .setups import least_setups_after, least_setups_before
+from .time_prices import time_prices
 from .timing import best_timing, order_of, timed
 
 __all__ = [
@@ -12,5 +13,6 @@ __all__ = [
     "least_setups_after",
     "least_setups_before",
     "order_of",
+    "time_prices",
     "timed",
 ]

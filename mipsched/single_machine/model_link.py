@@ -62,11 +62,17 @@ def _write(model: Any, instance: SingleMachine, schedule: Schedule) -> None:
             raise ScheduleFault(f"{variable.name} is fixed at {variable.value}")
 
 
+def _pin_times(model: Any, instance: SingleMachine, schedule: Schedule) -> list[Any]:
+    ends = zip(order_of(instance, schedule), (row["end"] for row in schedule.rows), strict=True)
+    return [model.completion[job] == end for job, end in ends] if hasattr(model, "completion") else []
+
+
 LINK = ModelLink[SingleMachine](
     read=_read,
     write=_write,
     nonzeros=lambda instance: 8 * instance.size**2,
     required=("follows",),
     read_as_timed=_read_as_timed,
+    pin_times=_pin_times,
     may_be_infeasible=False,
 )

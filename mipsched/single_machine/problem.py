@@ -18,11 +18,18 @@ class SingleMachineProblem(Problem[SingleMachine]):
         "boctor": f"{__package__}.boctor:METHOD",
         "local-search": f"{__package__}.local_search.method:METHOD",
         "cp": f"{__package__}.cp.method:METHOD",
+        "mdd": f"{__package__}.mdd.method:METHOD",
+        "tree-search": f"{__package__}.tree_search.method:METHOD",
     }
     bounds: ClassVar[Mapping[str, str]] = {
+        "assignment": f"{__package__}.tour_bounds:ASSIGNMENT",
+        "subtour-lp": f"{__package__}.tour_bounds:SUBTOUR_LP",
+        "tsp": f"{__package__}.tour_bounds:TSP",
         "lagrangian": f"{__package__}.auto:LAGRANGIAN",
+        "mdd": f"{__package__}.mdd.method:BOUND",
         "root:cp": f"{__package__}.cp.method:ROOT_BOUND",
     }
+    starts: ClassVar[Mapping[str, str]] = {"tsp": f"{__package__}.tour_bounds:START_FROM_TOUR"}
     heuristic = "local-search"
     generators: ClassVar[Mapping[str, str]] = {
         "thesis": f"{__package__}.generate:THESIS",

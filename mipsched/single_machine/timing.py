@@ -8,19 +8,22 @@ from ..core.schedule import Schedule
 from .instance import START, SingleMachine
 
 
-def best_timing(instance: SingleMachine, order: Sequence[int]) -> list[int]:
+def best_timing(instance: SingleMachine, order: Sequence[int], *, comes_first: bool = True) -> list[int]:
     """Return the earliest of the cheapest completion times of the jobs in `order`, position by position.
 
     The least cost of the jobs so far is a convex function of the total idle time allowed before
     the last of them. A heap holds the points where its falling slope flattens. Each job adds its
     own two, and its tardiness weight then wears away the rightmost.
+
+    Unless it `comes_first`, `order` is a run from anywhere in a schedule, and pays no initial setup.
     """
     breakpoints: list[list[int]] = []  # [-idle, the slope that is lost there]
     busy = least_idle = 0
     packed_ends, best_idles = [], []
     for before, index in pairwise((START, *order)):
         job = instance.jobs[index]
-        busy += int(instance.setup_time[before, index]) + job.processing_time
+        setup = int(instance.setup_time[before, index]) if comes_first or before != START else 0
+        busy += setup + job.processing_time
         least_idle = max(least_idle, job.release + job.processing_time - busy)
         if job.earliness_weight:
             heapq.heappush(breakpoints, [busy - job.due_from, job.earliness_weight])

@@ -1,0 +1,129 @@
+"""Moves earliness and tardiness onto the arcs, so that every schedule costs at least its tour.
+
+Split each job's penalty into a part for its incoming arc and a part for its outgoing one, and let
+every arc pick the best times for its own two jobs. Any split gives a valid matrix. A good one
+charges the arc for the machine time between the jobs, so that a long setup or a jump in time is
+dear, and makes a job's two arcs agree on when it runs.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import tsp
+from ..core.budget import Budget
+from ..core.compiled import leaf
+from .capacity import Tariff, best_tariff, least_setup_cost
+from .dispatch import by_apparent_cost
+from .instance import START, SingleMachine
+from .lagrangian.grid import Grid, lay_out
+
+_MOST_WORK = 6e9
+_NEVER = 2**59
+_LARGEST_PRICE = 2**48
+_ROUNDS = 16
+_LIKELY_ARCS = 12
+
+
+class PricedArcs(NamedTuple):
+    """Every schedule costs at least `constant` plus its closed tour in `matrix`, whose last node is `START`."""
+
+    matrix: np.ndarray
+    constant: int
+    floor: int
+    """A bound that holds whatever the tour."""
+
+
+@leaf
+def _least_sums(leaving: np.ndarray, entering: np.ndarray, gaps: np.ndarray, jobs: np.ndarray, sums: np.ndarray) -> None:
+    """For each of `jobs`, find the least `leaving[t - gap] + entering[job, t]`."""
+    for job in jobs:
+        later, least = entering[job, gaps[job] :], _NEVER
+        for t in range(len(later)):
+            least = min(least, leaving[t] + later[t])
+        sums[job] = least
+
+
+class _Split:
+    def __init__(self, instance: SingleMachine, grid: Grid, tariff: Tariff) -> None:
+        self.grid, self.n = grid, instance.size
+        times = grid.times()
+        at_end = np.interp(times, tariff.knots, tariff.total)
+        self.penalty = np.minimum(grid.penalty.T, 2 * _NEVER).astype(np.int64, order="C")
+        self.entering = self.penalty // 2
+        for job, length in enumerate(instance.arrays.length):
+            self.entering[job] += ((at_end + np.interp(times - length, tariff.knots, tariff.total)) / 2).astype(np.int64)
+        self._setups = np.pad(grid.cost.astype(np.int64), ((0, 0), (0, 1)))
+        self._timing = np.zeros((self.n + 1, self.n + 1), np.int64)
+
+    def _leaving(self, job: int) -> np.ndarray:
+        return self.penalty[job] - self.entering[job] if job < self.n else np.zeros(self.grid.steps, np.int64)
+
+    def priced(self, budget: Budget, heads: np.ndarray | None = None) -> np.ndarray | None:
+        """Return the matrix. Given `heads`, a row of jobs for each node, only those arcs are priced anew."""
+        for tail, sums in enumerate(self._timing):
+            if budget.expired:
+                return None
+            by_then = np.minimum.accumulate(self._leaving(tail))
+            jobs = np.arange(self.n) if heads is None else heads[tail]
+            _least_sums(by_then, self.entering, self.grid.gap[tail], jobs, sums)
+            sums[START] = by_then[-1]
+        return np.minimum(self._timing + self._setups, 4 * _LARGEST_PRICE)
+
+    def reconcile(self, successors: list[int], steps: np.ndarray) -> None:
+        """Tilt each job's split against the disagreement of its two arcs in an assignment."""
+        enters_at, leaves_at = np.zeros((2, self.n + 1), np.int64)
+        for tail, head in enumerate(successors):
+            leaving = self._leaving(tail)
+            if head < self.n and (gap := self.grid.gap[tail, head]) < len(leaving):
+                latest = (np.minimum.accumulate(leaving)[:-gap] + self.entering[head, gap:]).argmin()
+                enters_at[head], leaving = latest + gap, leaving[: latest + 1]
+            leaves_at[tail] = leaving.argmin()
+        t = np.minimum(np.arange(self.grid.steps), self.grid.steps - 3 * self.grid.gap.max())
+        if np.isinf(self.grid.beyond).all():  # the grid holds every schedule, so the split may change anywhere
+            t = np.arange(self.grid.steps)
+        narrowest = 2 * self.grid.gap.min(axis=0).mean()
+        for job, step in enumerate(steps):
+            apart = enters_at[job] - leaves_at[job]
+            width = max(abs(apart), narrowest)
+            ramp = np.clip((t - (enters_at[job] + leaves_at[job]) / 2) / width, -0.5, 0.5)
+            self.entering[job] += (step * apart / width * ramp).astype(np.int64)
+
+
+def _grid_for(instance: SingleMachine, tariff: Tariff) -> Grid | None:
+    data = instance.arrays
+    # Past the last date and the last change in the split, waiting only costs. The split stays level
+    # over the grid's last three gaps, so no arc's best times lie beyond the grid.
+    settled = max(tariff.knots[-1], data.due_from.max(), data.release.max()) + data.length.max()
+    horizon = int(1.05 * settled + 4 * (data.length.max() + data.setup_time.max() + 1))
+    grid = lay_out(instance, horizon, max_states=int(min(1.4e7, _MOST_WORK / instance.size)))
+    if grid is None or len(grid.jobs) < instance.size:
+        return None
+    largest = max(tariff.total[-1], np.max(grid.penalty, where=grid.penalty < np.inf, initial=0), grid.cost.max())
+    return grid if largest < min(_LARGEST_PRICE, 2**56 / instance.size) else None
+
+
+def priced_arcs(instance: SingleMachine, budget: Budget | None = None) -> PricedArcs:
+    """Return the best matrix found. Where the times do not fit a grid, its arcs hold only setup costs."""
+    budget = budget or Budget()
+    tariff = best_tariff(instance, by_apparent_cost(instance), budget)
+    floor = tariff.bound + least_setup_cost(instance)
+    grid = _grid_for(instance, tariff) if instance.size > 1 else None
+    split = grid and _Split(instance, grid, tariff)
+    first = split.priced(budget) if split else None
+    if split is None or first is None:
+        return PricedArcs(np.pad(instance.setup_cost, ((0, 0), (0, 1))), tariff.bound, floor)
+    assignment = first_assignment = tsp.assignment_bound(first)
+    ranked = np.argsort(assignment.reduced_costs[:, :START], axis=1, kind="stable")
+    scale = np.take_along_axis(assignment.reduced_costs[:START], ranked[:START], axis=1)[:, min(4, instance.size - 2)]
+    scale = np.minimum(scale, 10 * np.median(scale).clip(max=_LARGEST_PRICE / 1000))
+    likely = np.ascontiguousarray(ranked[:, :_LIKELY_ARCS])
+    for done in range(_ROUNDS):
+        split.reconcile(assignment.successors, 0.5 / (1 + done / 4) * scale)
+        if (estimate := split.priced(budget, likely)) is None:
+            break
+        assignment = tsp.assignment_bound(estimate)
+        likely = np.ascontiguousarray(np.argsort(assignment.reduced_costs[:, :START], axis=1)[:, :_LIKELY_ARCS])
+    last = split.priced(budget)
+    better = last is not None and tsp.assignment_bound(last).value > first_assignment.value
+    return PricedArcs(last if last is not None and better else first, 0, floor)

@@ -1,0 +1,118 @@
+"""`auto`: annealing and the Lagrangian proof side by side, until they meet. Also that bound alone."""
+
+import time
+from collections.abc import Iterator
+from functools import partial
+from itertools import islice
+from typing import TYPE_CHECKING
+
+from pydantic import Field
+
+from ..core.problem import Method
+from ..core.run import Run
+from ..core.supervisor import in_parallel
+from .dispatch import offer_first_schedules
+from .instance import SingleMachine
+from .local_search.method import SearchOptions, exhaust
+
+if TYPE_CHECKING:
+    from .local_search.annealing import Annealer
+
+_STEPS_BEFORE_THE_BOUND = 60
+_ROOMS = (250_000, 1_000_000, 4_000_000, 16_000_000)
+_MOST_JOBS_FOR_A_MIP = 16
+_RETRY_AT_GAP_SHARE = 0.85
+
+
+class AutoOptions(SearchOptions):
+    gap: float = Field(0.0, ge=0, lt=1, description="stop once the proven gap is this small: 0.01 is 1%")
+
+
+def _prover(run: Run[SingleMachine], annealer: "Annealer") -> Iterator[None]:
+    """Prove all that can be proved, then join the search until a better schedule makes a new try worthwhile."""
+    from .lagrangian.proof import Proof
+
+    yield from islice(annealer.steps(), _STEPS_BEFORE_THE_BOUND)
+    proof = Proof(run, annealer.polish)
+    yield from proof.bounding()
+    for room in _ROOMS:
+        proof.search(width=room // (8 * max(run.instance.size, 50)))
+        yield
+        yield from proof.closing(room)
+    if run.instance.size <= _MOST_JOBS_FOR_A_MIP:
+        _finish_by_mip(run)
+    while True:
+        tried_at = _gap(run)
+        for _ in annealer.steps():
+            yield
+            if _gap(run) < _RETRY_AT_GAP_SHARE * tried_at:
+                break
+        yield from proof.closing(_ROOMS[-1])
+
+
+def _gap(run: Run[SingleMachine]) -> int:
+    return (run.objective or 0) - (run.bound or 0)
+
+
+def _finish_by_mip(run: Run[SingleMachine]) -> None:
+    """Times too fine for the grid leave a gap that a small MIP can close."""
+    from ..mip import plugins
+    from ..mip.methods import as_method
+
+    if formulation := plugins.find("simplified"):
+        method = as_method(formulation)
+        method.work(run.part(run.budget.remaining / 2, threads=1), method.options())
+
+
+def _taking_turns(first: Iterator[None], second: Iterator[None], by_the_clock: bool) -> Iterator[None]:
+    """Share one thread evenly: by time, or by steps if the run must repeat exactly."""
+    used = [0.0, 0.0]
+    while True:
+        turn, began = int(used[1] < used[0]), time.thread_time()
+        yield next((first, second)[turn])
+        used[turn] += time.thread_time() - began if by_the_clock else 1 / (1 + 15 * turn)
+
+
+def _solve(run: Run[SingleMachine], options: AutoOptions) -> None:
+    run.ledger.gap_goal = options.gap
+    run.start_taken()
+    offer_first_schedules(run)
+    if run.instance.size == 1:
+        run.prove(run.objective or 0)
+    if run.over:
+        return
+    # Loading the kernels takes a moment, so the first schedule comes before it.
+    from .local_search.annealing import annealers
+
+    by_the_clock = options.iterations is None
+    helping, *searches = annealers(run, max(run.threads, 2), by_the_clock)
+    works = [_prover(run, helping), *(each.steps() for each in searches)]
+    if run.threads == 1:
+        works = [_taking_turns(works[0], works[1], by_the_clock)]
+    in_parallel(run.budget, *(partial(exhaust, run, steps, options.iterations) for steps in works))
+
+
+def _bound(run: Run[SingleMachine], _: object) -> None:
+    from .lagrangian.proof import Proof
+    from .local_search.annealing import annealers
+
+    # The schedules only steer the prices, so they stay out of a result that is to show a bound.
+    own = Run.alone(run.instance, run.budget, run.seed)
+    offer_first_schedules(own)
+    if run.start:
+        own.offer(run.start)
+    if run.instance.size == 1:
+        own.prove(own.objective or 0)
+    else:
+        exhaust(own, annealers(own, 1, False)[0].steps(), _STEPS_BEFORE_THE_BOUND)
+    run.prove(own.bound or 0)
+    for _ in Proof(own, None).bounding() if not own.over else ():
+        run.prove(own.bound or 0)
+        if own.over:
+            break
+    for note in own.ledger.notes:
+        run.note(note)
+
+
+METHOD = Method("Annealing beside a Lagrangian bound that is tightened to a proof", _solve, AutoOptions)
+LAGRANGIAN = Method("A shortest path through (job, time) states, with each job's one run priced out", _bound)

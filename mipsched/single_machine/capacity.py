@@ -1,0 +1,105 @@
+"""A bound at any size and any unit of time: charge for the machine's time, and let each job choose alone.
+
+For any price `W(t) >= 0`, a schedule costs at least what its jobs would pay, each at its best
+time, less the price of all the time there is. With the best prices this is the time-indexed LP
+without sequence, which is at least as strong as Queyranne's subset inequalities.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import Bounds, minimize
+
+from ..core.budget import Budget
+from .instance import START, SingleMachine
+from .setups import without_diagonal
+from .time_prices import time_prices
+from .timing import best_timing
+
+_MOST_CHOICES = 400_000
+_MOST_PERIODS = 100
+_SOFTNESS = (0.1, 0.02, 0.004)
+
+
+class Tariff(NamedTuple):
+    """The price of all the time up to each of `knots`; linear between them and level outside."""
+
+    knots: np.ndarray
+    total: np.ndarray
+    bound: int
+
+
+def _least_before(matrix: np.ndarray) -> np.ndarray:
+    return without_diagonal(matrix[:START]).min(axis=0) if len(matrix) > 2 else matrix[START]
+
+
+def least_setup_cost(instance: SingleMachine) -> int:
+    after_a_job = _least_before(instance.setup_cost)
+    return int(after_a_job.sum() + (instance.setup_cost[START] - after_a_job).min())
+
+
+def _interpolation(knots: np.ndarray, times: np.ndarray) -> sparse.csr_array:
+    times = np.clip(times.ravel(), knots[0], knots[-1])
+    period = np.clip(np.searchsorted(knots, times) - 1, 0, len(knots) - 2)
+    share = (times - knots[period]) / (knots[period + 1] - knots[period])
+    entries = np.column_stack([1 - share, share]).ravel(), np.column_stack([period, period + 1]).ravel()
+    return sparse.csr_array((*entries, 2 * np.arange(len(times) + 1)), shape=(len(times), len(knots)))
+
+
+def tariff_along(instance: SingleMachine, order: Sequence[int]) -> Tariff:
+    """Return the prices of time that the best timing of `order` implies. They prove nothing yet."""
+    ends = best_timing(instance, order)
+    prices = np.array(time_prices(instance, order, ends), float)
+    return Tariff(np.array([0, *ends], float), np.append(0, np.cumsum(np.diff(ends, prepend=0) * prices)), 0)
+
+
+def best_tariff(instance: SingleMachine, order: Sequence[int], budget: Budget) -> Tariff:
+    """Improve the prices of time along a good `order`, and return them with the bound that they prove."""
+    data, n = instance.arrays, instance.size
+    setups = _least_before(instance.setup_time)
+    held = (data.length + setups)[:, None]
+    # The first job may need less of a setup, so the machine's time begins that much before 0.
+    opens = min(0, int((instance.setup_time[START] - setups).min()))
+    along = tariff_along(instance, order)
+    ends = along.knots[1:]
+    periods = min(_MOST_PERIODS, _MOST_CHOICES // (2 * n))
+    knots = np.unique([opens, *np.quantile(ends, np.linspace(0, 1, periods)).round(), ends[-1] + 1])
+    widths = np.diff(knots)
+    # A job's cost is linear between these completion times, so its least is at one of them.
+    choices = np.column_stack([np.tile(knots, (n, 1)), knots + held, data.due_from, data.due])
+    choices = np.maximum(choices, (data.release + data.length)[:, None])
+    penalty = data.early_weight[:, None] * np.maximum(data.due_from[:, None] - choices, 0)
+    penalty += data.late_weight[:, None] * np.maximum(choices - data.due[:, None], 0)
+    usage = _interpolation(knots, choices) - _interpolation(knots, choices - held)
+    prices = np.diff(np.interp(knots, along.knots, along.total)) / widths
+    typical = prices.mean() + data.late_weight.mean() + data.early_weight.mean() + 1e-9
+    best = Tariff(knots, np.zeros(len(knots)), math.floor(penalty.min(axis=1).sum() * (1 - 1e-12)))
+
+    def loss(relative: np.ndarray, softness: float) -> tuple[float, np.ndarray]:
+        nonlocal best
+        total = np.concatenate([[0], np.cumsum(np.maximum(relative, 0) * typical * widths)])
+        costs = penalty + (usage @ total).reshape(penalty.shape)
+        least = costs.min(axis=1)
+        proven = math.ceil(least.sum() - total[-1] - 1e-13 * (least.sum() + n * total[-1]) - 1e-9)
+        if proven > best.bound:
+            best = Tariff(knots, total, proven)
+        if budget.expired:
+            raise StopIteration
+        spread = softness * typical * (held.mean() + 1)
+        weights = np.exp(np.maximum((least[:, None] - costs) / spread, -30))
+        sums = weights.sum(axis=1)
+        used_after = np.cumsum((usage.T @ (weights / sums[:, None]).ravel())[::-1])[::-1][1:]
+        value = least.sum() - spread * np.log(sums).sum() - total[-1]
+        return -value / (typical * widths.mean()), (1 - used_after) * widths / widths.mean()
+
+    point = prices / typical
+    try:
+        for softness in _SOFTNESS:
+            settings = {"maxfun": 60, "maxiter": 60, "maxcor": 30, "ftol": 1e-10}
+            point = minimize(loss, point, (softness,), "L-BFGS-B", jac=True, bounds=Bounds(0, np.inf), options=settings).x
+    except StopIteration:
+        pass
+    return best

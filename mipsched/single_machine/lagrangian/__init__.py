@@ -1,0 +1,1 @@
+"""A shortest path through (job, completion time) states, with "each job once" priced out."""

@@ -1,0 +1,1 @@
+"""Simulated annealing over orders, with block moves drawn from candidate lists."""

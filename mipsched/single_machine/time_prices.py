@@ -1,0 +1,29 @@
+"""What a unit of the machine's time is worth along a schedule: the duals of its timing."""
+
+from collections.abc import Sequence
+
+from .instance import START, SingleMachine
+
+
+def time_prices(instance: SingleMachine, order: Sequence[int], ends: Sequence[int]) -> list[int]:
+    """Return the least optimal dual of each position's row `end >= previous end + setup + length`.
+
+    `ends` must be a best timing. Two neighbours' prices then differ by a slope of the penalty of
+    the job between them, or by less if that job is held by its release.
+    """
+    floors, top_slopes, floor = [], [], 0
+    for k in reversed(range(len(order))):
+        job, end = instance.jobs[order[k]], ends[k]
+        left = job.tardiness_weight * (end > job.due) - job.earliness_weight * (end <= job.due_from)
+        right = job.tardiness_weight * (end >= job.due) - job.earliness_weight * (end < job.due_from)
+        start = end - job.processing_time
+        before, free_at = (order[k - 1], ends[k - 1]) if k else (START, 0)
+        waits = start > free_at + instance.setup_time[before, order[k]]
+        floor = 0 if waits or start == job.release else max(0, floor + left)
+        floors.append(floor)
+        top_slopes.append(right)
+    prices, carried = [], 0
+    for floor, top_slope in zip(reversed(floors), reversed(top_slopes), strict=True):
+        prices.append(max(floor, carried))
+        carried = prices[-1] - top_slope
+    return prices
