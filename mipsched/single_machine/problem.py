@@ -19,6 +19,7 @@ class SingleMachineProblem(Problem[SingleMachine]):
         "local-search": f"{__package__}.local_search.method:METHOD",
         "cp": f"{__package__}.cp.method:METHOD",
         "mdd": f"{__package__}.mdd.method:METHOD",
+        "lns": f"{__package__}.lns.method:METHOD",
         "tree-search": f"{__package__}.tree_search.method:METHOD",
     }
     bounds: ClassVar[Mapping[str, str]] = {

@@ -12,10 +12,8 @@ from ...core.run import Run
 from ...core.supervisor import cut_short_by
 from ..instance import SingleMachine
 from ..timing import order_of, timed
-from .model import Model, require_room
+from .model import EXACT, LEAN, Model, require_room
 
-# Probing and the search for symmetries walk every arc many times, and delay the first schedule.
-LEAN = {"cp_model_probing_level": 0, "symmetry_level": 0, "max_presolve_iterations": 1}
 _LEAN_FROM_JOBS = 40
 
 
@@ -36,8 +34,7 @@ def _built(run: Run[SingleMachine]) -> Model:
 
 
 def _parameters(instance: SingleMachine) -> dict[str, Any]:
-    # The default gap is tested in floating point, which past 2**53 cannot tell two costs apart.
-    return {"absolute_gap_limit": 0.0} | (LEAN if instance.size >= _LEAN_FROM_JOBS else {})
+    return LEAN if instance.size >= _LEAN_FROM_JOBS else EXACT
 
 
 def _solve(run: Run[SingleMachine], options: CpOptions) -> None:
