@@ -1,5 +1,6 @@
 """The method and the bound `mdd`."""
 
+from contextlib import suppress
 from typing import Literal
 
 from pydantic import Field
@@ -14,6 +15,7 @@ from ...core.supervisor import OutOfTime
 from ..dispatch import by_apparent_cost, offer_first_schedules
 from ..instance import SingleMachine
 from ..timing import timed
+from ..tree_search.remainder import bound_on_all
 from .arrays import NO_ARC, Diagram
 from .diagram import Relaxation, build, relaxation_of, require_room, useful_width, with_better_prices
 from .search import branch_and_bound
@@ -48,20 +50,29 @@ def _relax(run: Run[SingleMachine], options: DiagramOptions) -> Relaxation | Non
         widths.insert(0, max(1, widths[0] // _WIDTH_GROWTH))
     if by_time and run.objective is None:
         run.offer(timed(instance, by_apparent_cost(instance)))
-    found = None
+    found, seconds_a_node = None, 0.0
     for width in widths:
-        try:
-            diagram = build(instance, width, by_time, run.budget)
-        except OutOfTime:
-            if run.ledger.status != "optimal":
-                run.note(f"Time ran out for the diagram of width {width:,}.")
+        began = run.budget.elapsed
+        diagram = _built_in_time(run, width, by_time, seconds_a_node * width)
+        if diagram is None:
             break
+        # Narrow diagrams are all overhead, and say little of the next one's time.
+        seconds_a_node = (run.budget.elapsed - began) / width if width >= _WIDTH_GROWTH**2 else 0.0
         found = relaxation_of(diagram, found.prices if found else None)
         if by_time and run.objective is not None:
             found = with_better_prices(found, run.objective, run.budget)
         run.prove(found.bound)
         _record(run, diagram)
     return found
+
+
+def _built_in_time(run: Run[SingleMachine], width: int, by_time: bool, estimate: float) -> Diagram | None:
+    if estimate < 2 * run.budget.remaining:
+        with suppress(OutOfTime):
+            return build(run.instance, width, by_time, run.budget)
+    if run.ledger.status != "optimal":
+        run.note(f"The time limit was too short for a diagram of width {width:,}.")
+    return None
 
 
 def _record(run: Run[SingleMachine], diagram: Diagram) -> None:
@@ -92,7 +103,9 @@ def _solve(run: Run[SingleMachine], options: MddOptions) -> None:
     run.start_taken()
     if run.start is None:
         offer_first_schedules(run)
-    if relaxation := _relax(run.part(_DIAGRAM_SHARE * run.budget.remaining), options):
+    relaxation = _relax(run.part(_DIAGRAM_SHARE * run.budget.remaining), options)
+    run.prove(bound_on_all(run.instance))
+    if relaxation:
         branch_and_bound(run, relaxation, options.timing)
 
 

@@ -14,7 +14,7 @@ from ...core.run import Run
 from ..instance import SingleMachine
 from ..timing import timed
 from .memo import new_memo
-from .remainder import remainder_bound, remainder_of
+from .remainder import bound_on_all, remainder_of
 from .selectors import selector_for
 from .walk import BEST, CUT_SHORT, FINISHED, IMPROVED, NODES, Limits, Rules, new_path, walk
 
@@ -88,7 +88,7 @@ def _work(run: Run[SingleMachine], options: TreeSearchOptions) -> None:
     run.stats.update(nodes=0, sweeps=0)
     run.offer(timed(instance, np.argsort(instance.arrays.due, kind="stable")))
     search = _Search(run, options)
-    run.prove(remainder_bound(search.data, search.rest, np.zeros(instance.size, np.bool_), 0)[0])
+    run.prove(bound_on_all(instance))
     sweep, stride, last_size = 1, 1, 0
     while not run.over:
         run.stats["sweeps"] += 1

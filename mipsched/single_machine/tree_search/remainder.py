@@ -61,3 +61,7 @@ def remainder_bound(data: Arrays, rest: Remainder, placed: np.ndarray, free_at: 
             matched += max(0, now - data.due[rest.by_due[next_due]])
             next_due += 1
     return setups + max(smith, least_weight * matched), weight
+
+
+def bound_on_all(instance: SingleMachine) -> int:
+    return remainder_bound(instance.arrays, remainder_of(instance), np.zeros(instance.size, np.bool_), 0)[0]
