@@ -8,6 +8,7 @@ from .problem import Instance, Problem, load
 _PROBLEMS = {
     "single-machine": "mipsched.single_machine.problem:PROBLEM",
     "shop": "mipsched.shop.problem:PROBLEM",
+    "looms": "mipsched.looms.problem:PROBLEM",
 }
 
 

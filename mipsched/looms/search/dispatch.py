@@ -1,0 +1,72 @@
+"""Turns wished-for times, which may overbook the crews, into a schedule."""
+
+import numpy as np
+
+from ...core.compiled import inlined, kernel
+from .arrays import Arrays, Layout
+
+_LOOM_BITS = 17
+
+
+@inlined
+def slot_length(data: Arrays, order: np.ndarray, loom: int, place: int, slot: int) -> int:
+    if slot == 0:
+        return data.major[loom] if place == data.crossing[loom] else 0
+    if slot == len(data.crew):
+        return data.length[order[place]]
+    return 0 if place == data.first[loom] else data.steps[data.row[order[place - 1]] + order[place], slot - 1]
+
+
+@inlined
+def tardiness(data: Arrays, task: int, start: int) -> int:
+    return data.priority[task] * max(0, start * data.unit - data.due[task])
+
+
+@inlined
+def replace_least(keys: np.ndarray, size: int, key: int) -> None:
+    """Replace the top of the heap in `keys[:size]`."""
+    at = 0
+    while 2 * at + 1 < size:
+        child = 2 * at + 1
+        child += child + 1 < size and keys[child + 1] < keys[child]
+        if keys[child] >= key:
+            break
+        keys[at], at = keys[child], child
+    keys[at] = key
+
+
+@kernel
+def _serve(data: Arrays, order: np.ndarray, wishes: np.ndarray, starts: np.ndarray) -> int:
+    looms, crews = len(data.major), len(data.crew)
+    free_at = np.zeros((crews, looms), np.int64)
+    ready, place_of, slot_of = data.available.copy(), data.first.copy(), np.zeros(looms, np.int64)
+    # A call is a time and a loom in one number. All start at time 0, in heap order.
+    calls, waiting, cost = np.arange(looms), looms, 0
+    while waiting:
+        now, loom = calls[0] >> _LOOM_BITS, calls[0] & (2**_LOOM_BITS - 1)
+        place, slot, turn = place_of[loom], slot_of[loom], now
+        while place < data.first[loom + 1]:
+            length, start = slot_length(data, order, loom, place, slot), ready[loom]
+            if slot == crews:
+                start = max(start, starts[place, 0] + slot_length(data, order, loom, place, 0))
+                cost += tardiness(data, order[place], start)
+            elif length:
+                turn = wishes[place, slot]
+                if turn > now:
+                    break
+                start = max(start, free_at[slot, 0])
+                replace_least(free_at[slot], data.crew[slot], start + length)
+            starts[place, slot] = start
+            if slot:
+                ready[loom] = start + length
+            place, slot = (place + 1, 0) if slot == crews else (place, slot + 1)
+        place_of[loom], slot_of[loom] = place, slot
+        waiting -= turn <= now
+        replace_least(calls, waiting, calls[waiting] if turn <= now else turn << _LOOM_BITS | loom)
+    return cost
+
+
+def dispatched(exact: Arrays, wishes: Layout) -> tuple[int, Layout]:
+    """Return a schedule and its cost. Work takes turns in the order of `wishes`, and starts when it can."""
+    layout = Layout(wishes.order.copy(), np.empty_like(wishes.starts))
+    return _serve(exact, layout.order, wishes.starts, layout.starts), layout

@@ -1,0 +1,141 @@
+"""A bound on the priced cost of a loom that is too long for subsets.
+
+The loom may skip a task or run it again, and each run earns a prize. Its cheapest path through tasks
+and time, plus all the prizes, is a bound whatever they are. Subgradient steps raise the prizes of
+the tasks skipped. The minor setup beside the major one is left out.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.compiled import kernel, leaf, stopped
+from .arrays import Arrays
+from .subsets import NEVER, Pricing, ticks
+
+_MOST_CELLS = 5 * 10**6
+_FROM_BITS = 23
+"""The low bits of a cost say which task and time it came from, so a plain minimum keeps the way back."""
+_FROM = 2**_FROM_BITS - 1
+_LARGEST = 2**37
+_PATIENCE = 12
+_SMALLEST_STEP = 0.004
+
+
+class Graph(NamedTuple):
+    """Node `n`, after the tasks, is the loom's start."""
+
+    tasks: np.ndarray
+    arcs: np.ndarray
+    """Rows of the node left, the task entered, and each crew's time."""
+    may_end: np.ndarray
+    available: int
+
+
+@leaf
+def _relax(costs: np.ndarray, fees: np.ndarray, start: int, length: int, least: int) -> int:
+    last = len(fees) - 1
+    for x in range(len(costs)):
+        fee = fees[np.uint64(min(start + x + length, last))] - fees[np.uint64(min(start + x, last))]
+        least = min(least, costs[x] + (fee << _FROM_BITS))
+        costs[x] = least
+    return least
+
+
+@kernel
+def _cheapest_path(
+    data: Arrays, graph: Graph, pricing: Pricing, prizes: np.ndarray, runs: np.ndarray, flag: np.ndarray
+) -> int:
+    """Return the cost less the prizes earned, and count each task's `runs`. Return NEVER if stopped."""
+    n, span, crews = len(graph.tasks), pricing.span + 1, len(data.crew)
+    # No task that starts within a block ends in it, so each arc can be swept a block at a time.
+    block = span
+    for task in graph.tasks:
+        block = min(block, data.length[task])
+    ends, starts = np.full((n + 1, span), NEVER, np.int64), np.full((n, span), NEVER, np.int64)
+    least, costs = np.full((len(graph.arcs), crews), NEVER, np.int64), np.zeros(block, np.int64)
+    ends[n, graph.available] = n * span
+    best = NEVER
+    for low in range(graph.available, span, block):
+        if stopped(flag):
+            return NEVER
+        width = min(block, span - low)
+        for k in range(len(graph.arcs)):
+            source, target, time = graph.arcs[k, 0], graph.arcs[k, 1], low
+            for x in range(width):
+                costs[x] = ends[source, np.uint64(low + x)]
+            for crew in range(crews):
+                if graph.arcs[k, 2 + crew]:
+                    length = graph.arcs[k, 2 + crew]
+                    least[k, crew] = _relax(costs[:width], pricing.fees[crew], time, length, least[k, crew])
+                    time += length
+            for x in range(min(width, span - time)):
+                starts[target, np.uint64(time + x)] = min(starts[target, np.uint64(time + x)], costs[x])
+        for j in range(n):
+            task = graph.tasks[j]
+            for start in range(low, min(low + width, span - data.length[task])):
+                if starts[j, start] < NEVER:
+                    cost = (starts[j, start] >> _FROM_BITS) + ticks(data, pricing, task, start) - prizes[j]
+                    if cost < -_LARGEST:
+                        return NEVER
+                    end = start + data.length[task]
+                    ends[j, end] = (min(cost, _LARGEST) << _FROM_BITS) + j * span + end
+                    if graph.may_end[j]:
+                        best = min(best, ends[j, end])
+    node = best & _FROM
+    while best < NEVER and node // span < n:
+        j = node // span
+        runs[j] += 1
+        node = starts[j, node % span - data.length[graph.tasks[j]]] & _FROM
+    return best >> _FROM_BITS if best < NEVER else NEVER
+
+
+def fits(data: Arrays, tasks: np.ndarray, span: int) -> bool:
+    return bool(data.length[tasks].min() > 0 and (len(tasks) + 1) * (span + 1) <= _MOST_CELLS)
+
+
+class Ascent:
+    """One loom's prizes. `order` is a good one, and `ceiling` its priced cost in ticks."""
+
+    def __init__(
+        self, data: Arrays, loom: int, order: np.ndarray, pricing: Pricing, ceiling: int, prizes: np.ndarray
+    ) -> None:
+        self._data, self._pricing, self._ceiling = data, pricing, ceiling
+        self._graph = _graph(data, loom, order)
+        self._trial = self._prizes = prizes
+        self._direction, self._step, self._failures = np.zeros(len(order)), 0.3, 0
+        self.bound = -NEVER
+
+    @property
+    def done(self) -> bool:
+        return self._step < _SMALLEST_STEP or self.bound >= self._ceiling
+
+    def improve(self, flag: np.ndarray) -> None:
+        """Take a step of the volume algorithm: from the best prizes, along an average of subgradients."""
+        prizes, runs = self._trial.astype(np.int64), np.zeros(len(self._trial), np.int64)
+        cost = _cheapest_path(self._data, self._graph, self._pricing, prizes, runs, flag)
+        if cost == NEVER:
+            self._step = 0
+            return
+        value = cost + int(prizes.sum())
+        self._direction += (0.15 if self._direction.any() else 1) * (1 - runs - self._direction)
+        if value > self.bound:
+            self.bound, self._prizes, self._failures = value, self._trial, 0
+            self._step = min(1.0, self._step * 1.1)
+        elif (failures := self._failures + 1) == _PATIENCE:
+            self._step, self._failures = self._step * 0.6, 0
+        else:
+            self._failures = failures
+        length = self._step * (self._ceiling - self.bound) / max(self._direction @ self._direction, 0.1)
+        self._trial = np.clip(self._prizes + length * self._direction, -_LARGEST, _LARGEST)
+
+
+def _graph(data: Arrays, loom: int, tasks: np.ndarray) -> Graph:
+    n, before = len(tasks), data.crossing[loom] - data.first[loom]
+    source, target = (grid.ravel() for grid in np.indices((n + 1, n)))
+    was_after, is_after = (source >= before) & (source < n), target >= before
+    usable = (source != target) & (is_after | ~was_after) & ((source < n) | ~is_after | (before == 0))
+    crossing = is_after & ~was_after
+    steps = data.steps[data.row[tasks[source % n]] + tasks[target]] * ((source < n) & ~crossing)[:, None]
+    arcs = np.column_stack([source, target, data.major[loom] * crossing, steps])[usable]
+    return Graph(tasks, arcs, np.arange(n) >= before % n, int(data.available[loom]))

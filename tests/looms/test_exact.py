@@ -1,0 +1,146 @@
+import functools
+import itertools
+import random
+
+import numpy as np
+import pytest
+
+import mipsched
+from mipsched.core.budget import Budget
+from mipsched.core.run import Run
+from mipsched.looms import Loom, Mill, Task, bounds
+from mipsched.looms.diary import Diary
+from mipsched.looms.search import paths, subsets
+from mipsched.looms.search.arrays import arrays_of
+from mipsched.looms.search.market import fees_of
+from mipsched.looms.templates import shortest_setups, template_plan
+from tests.looms.cases import optimum, orders_of, tiny_mill
+
+RUNNING = np.zeros(1, np.uint8)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_cp_matches_enumeration(seed):
+    mill = tiny_mill(seed)
+    template = ("greedy", "circuit", "random")[seed % 3]
+    result = mipsched.solve(mill, "cp", threads=1, options={"template": template})
+    assert (result.status, result.objective) == ("optimal", optimum(mill))
+
+
+@pytest.mark.parametrize(("seed", "unit"), list(enumerate([1, 1, 1, 60, 1000, 10**9] * 2)))
+def test_auto_matches_enumeration_in_any_unit(seed, unit):
+    mill = tiny_mill(seed + 100, unit)
+    result = mipsched.solve(mill, threads=1 + seed % 2)
+    assert (result.status, result.objective) == ("optimal", optimum(mill))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_named_bound_exceeds_the_optimum(seed):
+    mill = tiny_mill(seed + 200)
+    found = mipsched.bounds(mill, best=optimum(mill), threads=1)
+    assert [each.name for each in found] == ["one-machine", "lagrangian", "root:cp"]
+    assert all(each.value <= each.best for each in found)
+
+
+@pytest.mark.parametrize("as_long_looms", [False, True])
+@pytest.mark.parametrize("seed", range(40))
+def test_any_prices_give_a_valid_bound(seed, as_long_looms, monkeypatch):
+    if as_long_looms:
+        monkeypatch.setattr(bounds, "_MOST_STATES", 0)
+    mill = tiny_mill(seed + 300, (1, 1, 1, 97)[seed % 4])
+    run = Run.alone(mill, Budget())
+    template_plan(run, "random")
+    claims = []
+    monkeypatch.setattr(run.ledger, "prove", lambda bound, _: claims.append(bound))
+    prover = bounds.Prover(run)
+    prover.prove_alone(Budget())
+    market = prover.market()
+    market.prices = np.random.default_rng(seed).exponential(market.rate / 3, market.prices.shape)
+    market.prices[:, market.prices.shape[1] // 2 :] = 0
+    market.sweep(20, 1)
+    prover.prove_priced(market, Budget())
+    assert max(claims) <= optimum(mill)
+
+
+def test_prices_prove_what_lone_looms_cannot():
+    looms = [Loom(k, [Task(1, 1, 1), Task(2, 1, 6)], [[[0], [4]], [[4], [0]]]) for k in range(4)]
+    alone, priced = mipsched.bounds(Mill(looms, [1]), ["one-machine", "lagrangian"], best=24)
+    assert alone.value == 0
+    assert 12 <= priced.value <= 24
+
+
+def _priced_by_hand(loom, fees, origin):
+    def fee(crew, start, length):
+        return int(fees[crew, min(start + length, last)] - fees[crew, min(start, last)])
+
+    last = fees.shape[1] - 1
+
+    def cost_of(order):
+        @functools.cache
+        def steps(place, p, time):
+            """The least fees for each time at which the steps from `p` on can end."""
+            if place == 0 or p == len(fees) - 1:
+                return {time: 0}
+            length, found = int(loom.minor_setups[order[place - 1], order[place], p]), {}
+            for start in range(time, max(time, last) + 1):
+                for end, paid in steps(place, p + 1, start + length).items():
+                    found[end] = min(found.get(end, np.inf), paid + fee(p + 1, start, length))
+            return found
+
+        @functools.cache
+        def rest(place, time):
+            if place == len(order):
+                return 0
+            task, major = loom.tasks[order[place]], loom.major_setup * (place == len(loom.sides[0]))
+            return min(
+                paid
+                + fee(0, start, major)
+                + task.priority
+                * max(0, (end := max(ready, start + major) + task.processing_time) + origin - task.due)
+                + rest(place + 1, end)
+                for ready, paid in steps(place, 0, time).items()
+                for start in range(time, max(time, last) + 1 if major else time + 1)
+            )
+
+        return rest(0, 0)
+
+    return min(map(cost_of, orders_of(loom)))
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_subsets_are_exact_and_paths_are_a_bound(seed):
+    whole = tiny_mill(seed + 400)
+    loom = max(whole.looms, key=lambda loom: len(loom.tasks))
+    data = arrays_of(Mill([loom], whole.crews))
+    fees = fees_of(np.random.default_rng(seed).choice([0, 1, 9], (len(data.crew), 12)))
+    pricing = subsets.Pricing(fees, 1.0, 13 + loom.longest_run)
+    tasks, least = np.array(orders_of(loom)[0]), _priced_by_hand(loom, fees, loom.available)
+    for ceiling in (least + 1, 10**6):
+        assert subsets.cheapest(data, 0, tasks, pricing, ceiling, subsets.new_labels(), RUNNING) == least
+    if paths.fits(data, tasks, pricing.span):
+        ascent = paths.Ascent(data, 0, tasks, pricing, least + 50, np.zeros(len(tasks)))
+        while not ascent.done:
+            ascent.improve(RUNNING)
+        assert 0 <= ascent.bound <= least
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_circuit_takes_the_shortest_tour_that_respects_the_major_setup(seed):
+    for loom in tiny_mill(seed).looms:
+        lengths = {
+            order: sum(loom.minor_setups[pair].sum() for pair in itertools.pairwise(order))
+            for order in orders_of(loom)
+        }
+        order, proved = shortest_setups(loom, Budget())
+        assert proved
+        assert lengths[tuple(order)] == min(lengths.values())
+
+
+@pytest.mark.parametrize("size", [1, 2, 3])
+def test_a_diary_books_the_first_gap(size):
+    draw, diary, busy = random.Random(size), Diary(size), np.zeros(2000)
+    for _ in range(200):
+        ready, length = draw.randrange(300), draw.randint(1, 7)
+        start = next(t for t in itertools.count(ready) if busy[t : t + length].max() < size)
+        assert diary.book(ready, length) == start
+        busy[start : start + length] += 1
