@@ -60,6 +60,9 @@ def _cheapest_path(
         if stopped(flag):
             return NEVER
         width = min(block, span - low)
+        for node in range(n + 1):
+            for time in range(max(low, 1), low + width):
+                ends[node, time] = min(ends[node, time], ends[node, time - 1])
         for k in range(len(graph.arcs)):
             source, target, time = graph.arcs[k, 0], graph.arcs[k, 1], low
             for x in range(width):

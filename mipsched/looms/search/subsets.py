@@ -118,11 +118,10 @@ def _set_up(
     high, costs = latest - total + 1, work[1]
     if low + max(total, major) > latest:
         return NEVER
-    for time in range(low, high):
-        costs[time] = NEVER
     for label in range(source[0], source[1]):
-        if labels.time[label] < high:
-            costs[labels.time[label]] = labels.cost[label]
+        until = labels.time[label + 1] if label + 1 < source[1] else high
+        for time in range(labels.time[label], min(until, high)):
+            costs[np.uint64(time)] = labels.cost[label]
     offset = 0
     for p in range(crews):
         if data.steps[row, p]:
