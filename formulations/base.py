@@ -22,7 +22,9 @@ def build(instance: SingleMachine) -> pyo.ConcreteModel:
     def at_most_one_successor(m: Any, i: int) -> Any:  # (4.3)
         return pyo.quicksum(m.follows[i, j] for j in m.nodes) <= 1
 
-    model.start_is_first = pyo.Constraint(expr=sum(model.follows[j, START] for j in model.nodes) == 0)  # (4.4)
+    model.start_is_first = pyo.Constraint(
+        expr=sum(model.follows[j, START] for j in model.nodes) == 0
+    )  # (4.4)
     model.no_loops = pyo.Constraint(expr=sum(model.follows[j, j] for j in model.nodes) == 0)  # (4.5)
     parts.start_times(model, instance)
     parts.no_overlap(model, instance)

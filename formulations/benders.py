@@ -45,7 +45,8 @@ def cuts(model: pyo.ConcreteModel, instance: SingleMachine) -> Iterator[Any]:
 
 def lazy_cuts(model: pyo.ConcreteModel, instance: SingleMachine) -> Iterator[Any]:
     successor = {i: j for (i, j), x in model.follows.items() if x.value > 0.5}
-    order, job = [], successor.get(START, START)
+    order: list[int] = []
+    job = successor.get(START, START)
     while job != START and len(order) <= instance.size:
         order.append(job)
         job = successor.get(job, START)

@@ -55,7 +55,9 @@ def start_times(model: pyo.ConcreteModel, instance: SingleMachine) -> None:
 def completion_times(model: pyo.ConcreteModel, instance: SingleMachine) -> None:
     """The variables c and the releases (4.21). The horizon bounds them, which makes the big M safe."""
     model.completion = pyo.Var(model.jobs, bounds=(0, instance.horizon))
-    model.released = pyo.Constraint(model.jobs, rule=lambda m, j: m.completion[j] >= earliest_end(instance, j))
+    model.released = pyo.Constraint(
+        model.jobs, rule=lambda m, j: m.completion[j] >= earliest_end(instance, j)
+    )
 
 
 def big_m(instance: SingleMachine) -> np.ndarray:
@@ -96,7 +98,9 @@ def earliness_and_tardiness(model: pyo.ConcreteModel, instance: SingleMachine) -
     jobs = instance.jobs
     model.earliness = pyo.Var(model.jobs, domain=pyo.NonNegativeReals)
     model.tardiness = pyo.Var(model.jobs, domain=pyo.NonNegativeReals)
-    model.early = pyo.Constraint(model.jobs, rule=lambda m, j: m.earliness[j] >= jobs[j].due_from - m.completion[j])
+    model.early = pyo.Constraint(
+        model.jobs, rule=lambda m, j: m.earliness[j] >= jobs[j].due_from - m.completion[j]
+    )
     model.late = pyo.Constraint(model.jobs, rule=lambda m, j: m.tardiness[j] >= m.completion[j] - jobs[j].due)
     return pyo.quicksum(
         job.earliness_weight * model.earliness[j] + job.tardiness_weight * model.tardiness[j]

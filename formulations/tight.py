@@ -17,7 +17,9 @@ _SUBSETS_A_ROUND = 12
 
 
 class TightOptions(Options):
-    priced_arcs: bool = Field(True, description="bound the objective by a tour over arcs that carry the penalties")
+    priced_arcs: bool = Field(
+        True, description="bound the objective by a tour over arcs that carry the penalties"
+    )
     subsets: bool = Field(True, description="separate Queyranne's inequalities on completion times")
 
 
@@ -59,5 +61,8 @@ def subset_cuts(model: pyo.ConcreteModel, instance: SingleMachine) -> Iterator[A
     for stretch in np.array_split(np.arange(instance.size), min(_SUBSETS_A_ROUND, instance.size)):
         last = stretch[shortfall[stretch].argmax()]
         if shortfall[last] > 1e-3:
-            ends = (length[j] / total[last] * (model.completion[j] + int(after[j])) for j in order[: last + 1].tolist())
+            ends = (
+                length[j] / total[last] * (model.completion[j] + int(after[j]))
+                for j in order[: last + 1].tolist()
+            )
             yield pyo.quicksum(ends) >= packed[last] / total[last] - 1e-7

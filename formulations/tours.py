@@ -39,14 +39,16 @@ def subtour_cuts(model: pyo.ConcreteModel) -> Iterator[Any]:
     nodes = [*model.jobs, START]
     for subtour in tsp.violated_subtours(arc_values(model)):
         inside = {nodes[k] for k in subtour}
-        side = sorted(min(inside, set(nodes) - inside, key=len))
+        side = sorted(inside if 2 * len(inside) <= len(nodes) else set(nodes) - inside)
         if len(side) > 1:
             yield pyo.quicksum(model.follows[i, j] for i in side for j in side if i != j) <= len(side) - 1
 
 
 def least_cost_of_tour(model: pyo.ConcreteModel, instance: SingleMachine) -> Any:
     """Return a linear function of the arcs that no schedule on them costs less than."""
-    from mipsched.single_machine.arc_prices import priced_arcs  # it loads the compiler, so not before it is needed
+    from mipsched.single_machine.arc_prices import (
+        priced_arcs,
+    )  # it loads the compiler, so not before it is needed
 
     priced = priced_arcs(instance)
     assignment = tsp.assignment_bound(priced.matrix)

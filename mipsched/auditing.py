@@ -38,7 +38,9 @@ def audit(
     return audit_within(Budget.from_limit(time_limit), method, instances, seed, options)
 
 
-def audit_within(budget: Budget, method: MethodLike, instances: int, seed: int, options: Mapping[str, Any] | None) -> Audit:
+def audit_within(
+    budget: Budget, method: MethodLike, instances: int, seed: int, options: Mapping[str, Any] | None
+) -> Audit:
     if instances < 1:
         raise InputError(f"the number of instances must be at least 1, not {instances}")
     formulation = plugins.find(method) or find_formulation(problem_named("single-machine"), method)
@@ -72,5 +74,7 @@ def audit_within(budget: Budget, method: MethodLike, instances: int, seed: int, 
                 break
             finding = smaller
     if not tried:
-        raise Refusal(f"{formulation.name} was tried on no instance: it refused them all, or time ran out first")
+        raise Refusal(
+            f"{formulation.name} was tried on no instance: it refused them all, or time ran out first"
+        )
     return Audit(tried, compared, finding)

@@ -136,7 +136,11 @@ def bound_within(
 
 def _spelled_out(problem: Problem[Any], name: str) -> list[str]:
     """A formulation's name alone stands for both its bounds."""
-    is_formulation = name not in problem.bounds and not name.startswith(("lp:", "root:")) and plugins.find(name, problem.name)
+    is_formulation = (
+        name not in problem.bounds
+        and not name.startswith(("lp:", "root:"))
+        and plugins.find(name, problem.name)
+    )
     return [f"lp:{name}", f"root:{name}"] if is_formulation else [name]
 
 

@@ -40,7 +40,7 @@ def find_method(problem: Problem[Any], method: MethodLike, *, as_start: bool = F
     return as_method(find_formulation(problem, method))
 
 
-def method_label(method: MethodLike) -> str:
+def method_label(method: object) -> str:
     return plugins.label(method)
 
 

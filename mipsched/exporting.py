@@ -35,4 +35,6 @@ def export(
     with replacing(path) as scratch:
         scratch.touch()
         with blamed_on(formulation.file):
-            model.write(str(scratch), Path(path).suffix[1:].lower(), io_options={"symbolic_solver_labels": True})
+            model.write(
+                str(scratch), Path(path).suffix[1:].lower(), io_options={"symbolic_solver_labels": True}
+            )

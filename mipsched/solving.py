@@ -113,7 +113,8 @@ def watch(run: Run[Any], work: Callable[[], object], progress: Progress | None) 
 
 
 def _warm_up(run: Run[Any], source: WarmStart, seconds: float) -> None:
-    label = "result" if isinstance(source, Result) else method_label(source)
+    named = isinstance(source, str | os.PathLike) or callable(source)
+    label = method_label(source) if named else "a result" if isinstance(source, Result) else "an order"
     record: dict[str, Any] = {"source": label, "objective": None, "accepted": False, "runtime": None}
     run.ledger.warm_start = record
     began = run.budget.elapsed

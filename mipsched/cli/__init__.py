@@ -4,12 +4,13 @@ import logging
 import os
 import signal
 import sys
+import warnings
 from typing import Annotated
 
 import typer
 
 from .. import __version__
-from ..core.errors import MipschedError, ScheduleFault
+from ..core.errors import ContradictionWarning, MipschedError, ScheduleFault
 from . import (
     audit,
     bounds,
@@ -72,6 +73,7 @@ def main() -> None:
     logging.basicConfig(format="%(message)s")
     # Pyomo logs to standard output what we report in one message of our own.
     logging.getLogger("pyomo").setLevel(logging.CRITICAL)
+    warnings.simplefilter("ignore", ContradictionWarning)  # the result's notes say the same
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]

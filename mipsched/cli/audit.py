@@ -20,7 +20,8 @@ def command(
     settings: Settings = None,
     as_json: AsJson = False,
     out: Annotated[
-        Path | None, Option(metavar="FILE.json", help="Save a faulty instance here. [default: NAME-counterexample.json]")
+        Path | None,
+        Option(metavar="FILE.json", help="Save a faulty instance here. [default: NAME-counterexample.json]"),
     ] = None,
 ) -> None:
     """Search for a small instance on which a formulation disagrees with enumeration."""
@@ -51,7 +52,8 @@ def command(
         elif finding:
             _print(formulation, finding, out)
         else:
-            print(f"{formulation} agrees with enumeration on {audit.instances} instances and {audit.schedules} schedules.")
+            tried = f"{audit.instances} instances and {audit.schedules} schedules"
+            print(f"{formulation} agrees with enumeration on {tried}.")
     raise Exit(128 + budget.signal if budget.signal else 1 if finding else 0)
 
 

@@ -1,7 +1,6 @@
 """`mipsched bounds`."""
 
 import math
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
@@ -59,7 +58,15 @@ def command(
         with display.live_progress() as progress:
             found = list(
                 each_bound(
-                    whole, instance, names, time_limit, known, seed, threads, options, lambda name: progress(f"{name}: ")
+                    whole,
+                    instance,
+                    names,
+                    time_limit,
+                    known,
+                    seed,
+                    threads,
+                    options,
+                    lambda name: progress(f"{name}: "),
                 )
             )
         if as_json:

@@ -16,7 +16,9 @@ def bound_figure(bounds: Sequence[tuple[str, float | None, float]], best: float 
     for bar, (_, value, seconds) in zip(bars, ranked, strict=True):
         label = "no bound" if value is None else f"{1 - value / best:.2%} below" if best else f"{value:,}"
         place = (0, bar.get_y() + bar.get_height() / 2)
-        axes.annotate(f"{label}, {seconds:.1f} s", place, (5, 0), textcoords="offset points", va="center", fontsize=9)
+        axes.annotate(
+            f"{label}, {seconds:.1f} s", place, (5, 0), textcoords="offset points", va="center", fontsize=9
+        )
     if best is not None:
         axes.axvline(best, color="#dd5544", label=f"best schedule: {best:,}")
         figure.legend(loc="outside lower right", frameon=False)

@@ -112,7 +112,7 @@ class Problem(ABC, Generic[T]):
         """Return the cost of a schedule from anywhere, or raise ScheduleFault. Shares no method's logic."""
 
     @abstractmethod
-    def from_json(self, document: Mapping[str, Any]) -> T:
+    def from_json(self, document: Mapping[str, Any], /) -> T:
         """Read a document without its `format` and `problem`. An InputError names the field."""
 
     @abstractmethod

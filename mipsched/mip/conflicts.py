@@ -13,10 +13,11 @@ from .session import Session
 
 def _written(rows: Rows, row: int, names: Sequence[str]) -> str:
     entries = rows.coefficients[[row]].tocoo()
-    terms = (f"{value:+g} {names[column]}" for column, value in zip(entries.col, entries.data, strict=True))
-    lower, upper = rows.lower[row], rows.upper[row]
-    side = f"== {lower:g}" if lower == upper else f">= {lower:g}" if np.isfinite(lower) else f"<= {upper:g}"
-    return f"{' '.join(terms)} {side}"
+    sign, side = (1, rows.lower[row]) if np.isfinite(rows.lower[row]) else (-1, rows.upper[row])
+    terms = (
+        f"{sign * value:+g} {names[column]}" for column, value in zip(entries.col, entries.data, strict=True)
+    )
+    return f"{' '.join(terms)} {'==' if rows.lower[row] == rows.upper[row] else '>='} {sign * side + 0:g}"
 
 
 def conflict(session: Session, values: np.ndarray, demands: Rows) -> list[str]:

@@ -38,7 +38,9 @@ class Finding:
 
 
 class Examination:
-    def __init__(self, formulation: Formulation, instance: Instance, options: Options, budget: Budget) -> None:
+    def __init__(
+        self, formulation: Formulation, instance: Instance, options: Options, budget: Budget
+    ) -> None:
         self.instance, self.budget, self.formulation = instance, budget, formulation
         self.session = Session(formulation, instance, options, budget)
 
@@ -64,10 +66,14 @@ class Examination:
             try:
                 values = session.integer_part(session.values_for(schedule))
             except ScheduleFault as fault:
-                return Finding("cuts off a schedule", f"It cannot be stated: {fault}.", self.instance, schedule)
+                return Finding(
+                    "cuts off a schedule", f"It cannot be stated: {fault}.", self.instance, schedule
+                )
             ending, x = session.completed(values)
             if ending == "unbounded":
-                return Finding("prices a schedule wrongly", "Its cost is unbounded below.", self.instance, schedule)
+                return Finding(
+                    "prices a schedule wrongly", "Its cost is unbounded below.", self.instance, schedule
+                )
             if ending == "stopped":
                 raise OutOfTime
             if x is None or session.matrix.value(x) > cost + _TOLERANCE:
@@ -78,16 +84,24 @@ class Examination:
 
     def _too_strict(self, schedule: Schedule, cost: int, values: np.ndarray, x: np.ndarray | None) -> Finding:
         session, matrix = self.session, self.session.matrix
-        times = session.compiled.rows_of(self.formulation.link.pin_times(session.model, self.instance, schedule))
+        times = session.compiled.rows_of(
+            self.formulation.link.pin_times(session.model, self.instance, schedule)
+        )
         if names := conflict(session, values, times):
-            explanation = f"This legal schedule, which costs {cost}, violates {' together with '.join(names)}."
+            explanation = (
+                f"This legal schedule, which costs {cost}, violates {' together with '.join(names)}."
+            )
             return Finding("cuts off a schedule", explanation, self.instance, schedule, tuple(names))
         ceiling = np.array([cost + _TOLERANCE - matrix.offset])
-        names = conflict(session, values, times + Rows(sparse.csr_array([matrix.cost]), np.array([-np.inf]), ceiling))
+        names = conflict(
+            session, values, times + Rows(sparse.csr_array([matrix.cost]), np.array([-np.inf]), ceiling)
+        )
         charged = f"{matrix.value(x):g}" if x is not None else "more"
         explanation = f"This schedule costs {cost}, but the model charges {charged}."
         explanation += f" At its true cost it violates {' together with '.join(names)}." if names else ""
-        return Finding("prices a schedule wrongly", explanation, self.instance, schedule, tuple(names))
+        by_a_cut = any(name.startswith("the cut") for name in names)
+        kind: Kind = "cuts off a schedule" if by_a_cut else "prices a schedule wrongly"
+        return Finding(kind, explanation, self.instance, schedule, tuple(names))
 
     def _too_lax(self, x: np.ndarray) -> Finding | None:
         """Say what is wrong with a point that the model admits."""
@@ -98,8 +112,12 @@ class Examination:
             if timed := self.formulation.link.read_as_timed(session.model, self.instance):
                 self._cost(timed)
         except ScheduleFault as fault:
-            chosen = [session.compiled.variables[k].name for k in np.flatnonzero(session.matrix.integer & (x > 0.5))]
-            explanation = f"The model has a solution with {', '.join(chosen) or 'all integers at 0'}, but {fault}."
+            chosen = [
+                session.compiled.variables[k].name for k in np.flatnonzero(session.matrix.integer & (x > 0.5))
+            ]
+            explanation = (
+                f"The model has a solution with {', '.join(chosen) or 'all integers at 0'}, but {fault}."
+            )
             return Finding("admits an illegal schedule", explanation, self.instance, timed)
         if (value := session.matrix.value(x)) < cost - _TOLERANCE:
             explanation = f"This schedule costs {cost} at its best timing, but the model charges {value:g}."

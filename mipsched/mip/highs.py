@@ -67,12 +67,16 @@ def loaded(matrix: Matrix, options: Mapping[str, Any]) -> Any:
 def add_rows(highs: Any, rows: Rows) -> None:
     sparse = rows.coefficients
     starts, columns = sparse.indptr[:-1].astype(np.int32), sparse.indices.astype(np.int32)
-    _require_accepted(highs.addRows(len(rows), rows.lower, rows.upper, sparse.nnz, starts, columns, sparse.data))
+    _require_accepted(
+        highs.addRows(len(rows), rows.lower, rows.upper, sparse.nnz, starts, columns, sparse.data)
+    )
 
 
 def _require_accepted(status: Any) -> None:
     if status == highspy.HighsStatus.kError:
-        raise Refusal("HiGHS rejects the model's numbers, as it does coefficients above 1e15. Use larger units")
+        raise Refusal(
+            "HiGHS rejects the model's numbers, as it does coefficients above 1e15. Use larger units"
+        )
 
 
 def run_within(highs: Any, budget: Budget) -> Ending:

@@ -101,7 +101,9 @@ class CompiledModel:
         objectives = list(model.component_data_objects(pyo.Objective, active=True))
         if len(objectives) != 1 or objectives[0].sense != pyo.minimize:
             raise ValueError("the model needs exactly one active objective, to be minimised")
-        form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None)
+        form = LinearStandardFormCompiler().write(
+            model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None
+        )
         self.model = model
         self.variables = list(form.columns)
         self.constraints = [row.constraint for row in form.rows]
@@ -159,5 +161,7 @@ class CompiledModel:
             lower.append(-np.inf if holder.lb is None else holder.lb - body.constant)
             upper.append(np.inf if holder.ub is None else holder.ub - body.constant)
         shape = (len(lower), len(self.variables))
-        coefficients = sparse.csr_array((np.array(values, float), np.array(columns, int), starts), shape=shape)
+        coefficients = sparse.csr_array(
+            (np.array(values, float), np.array(columns, int), starts), shape=shape
+        )
         return Rows(coefficients, np.array(lower, float), np.array(upper, float))

@@ -62,7 +62,9 @@ def _as_model(matrix: Matrix) -> Any:
     model.cost = pyo.Objective(expr=matrix.offset + linear(np.arange(len(matrix.cost)), matrix.cost))
     model.rows = pyo.ConstraintList()
     sparse = matrix.rows.coefficients
-    for row, (low, high) in enumerate(zip(matrix.rows.lower.tolist(), matrix.rows.upper.tolist(), strict=True)):
+    for row, (low, high) in enumerate(
+        zip(matrix.rows.lower.tolist(), matrix.rows.upper.tolist(), strict=True)
+    ):
         span = slice(sparse.indptr[row], sparse.indptr[row + 1])
         body = linear(sparse.indices[span], sparse.data[span])
         model.rows.add(body == low if low == high else (low, body, high))

@@ -11,8 +11,8 @@ from . import highs
 from .matrix import Matrix
 from .session import Session
 
-_STALL_ROUNDS = 30
-_STALL_GAIN = 1e-6
+_STALL_ROUNDS = 10
+_STALL_GAIN = 1e-5
 
 
 def solve_relaxation(run: Run[Any], session: Session, budget: Budget, keep_every_cut: bool = False) -> None:
@@ -34,7 +34,9 @@ def solve_relaxation(run: Run[Any], session: Session, budget: Budget, keep_every
         if ending != "optimal":
             break
         history.append(matrix.value(x := np.array(solution.col_value)))
-        run.stats.update(lp_bound=history[-1] / run.instance.cost_scale, cut_rounds=len(history) - _STALL_ROUNDS - 1)
+        run.stats.update(
+            lp_bound=history[-1] / run.instance.cost_scale, cut_rounds=len(history) - _STALL_ROUNDS - 1
+        )
         if budget.expired or history[-1] - history[-1 - _STALL_ROUNDS] <= _STALL_GAIN * abs(history[-1]):
             break
         broken = waiting.violated_by(x)

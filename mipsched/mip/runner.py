@@ -151,10 +151,16 @@ class Search:
     def _exclude_if_tolerance_made_it_cheap(self, x: np.ndarray) -> bool:
         """A binary at 0.999999 times a big M and a large weight can undercut a schedule's true cost."""
         run, session, matrix = self.run, self.session, self.session.matrix
-        if run.objective is not None and matrix.value(x) > run.objective - 0.5 and self.options.solver_options:
+        if (
+            run.objective is not None
+            and matrix.value(x) > run.objective - 0.5
+            and self.options.solver_options
+        ):
             return False  # the user's own gap or limit ended the search
         ending, exact = session.completed(session.integer_part(x))
-        priced_right = exact is not None and run.objective is not None and matrix.value(exact) > run.objective - 0.5
+        priced_right = (
+            exact is not None and run.objective is not None and matrix.value(exact) > run.objective - 0.5
+        )
         binary = (matrix.lower[matrix.integer] >= 0).all() and (matrix.upper[matrix.integer] <= 1).all()
         if binary and (ending == "infeasible" or priced_right):
             chosen = matrix.integer & (x > 0.5)

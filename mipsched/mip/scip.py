@@ -31,7 +31,9 @@ def configured(options: Mapping[str, Any]) -> Any:
             raise InputError(unknown_name("SCIP option", name, known))
         try:
             is_switch = isinstance(known[name], bool)
-            scip.setParam(name, str(value).lower() in ("true", "1") if is_switch else type(known[name])(value))
+            scip.setParam(
+                name, str(value).lower() in ("true", "1") if is_switch else type(known[name])(value)
+            )
         except Exception:
             raise InputError(f"SCIP does not accept {value!r} for its option {name}") from None
     return scip
@@ -132,7 +134,9 @@ class _LazyRows(pyscipopt.Conshdlr):
 
     def conslock(self, _constraint: Any, lock_type: Any, up: int, down: int) -> None:
         for variable in self.bridge.variables:
-            self.model.addVarLocksType(self.model.getTransformedVar(variable), lock_type, up + down, up + down)
+            self.model.addVarLocksType(
+                self.model.getTransformedVar(variable), lock_type, up + down, up + down
+            )
 
 
 def solve(request: Request) -> Outcome:
@@ -142,7 +146,9 @@ def solve(request: Request) -> Outcome:
     if request.lazy_rows:
         # Reductions that argue from the rows at hand are wrong when more rows will come.
         scip.setParams({"misc/allowstrongdualreds": False, "misc/allowweakdualreds": False})
-        scip.setParams({"misc/usesymmetry": 0, "constraints/components/maxprerounds": 0, "misc/scaleobj": False})
+        scip.setParams(
+            {"misc/usesymmetry": 0, "constraints/components/maxprerounds": 0, "misc/scaleobj": False}
+        )
         handler, last = _LazyRows(bridge, request.lazy_rows), -9_000_000
         scip.includeConshdlr(handler, "lazy", "lazy rows", enfopriority=last, chckpriority=last)
         scip.addPyCons(scip.createCons(handler, "lazy"))

@@ -51,7 +51,9 @@ def built(formulation: Formulation, instance: Instance, options: Options, budget
 
 
 class Session:
-    def __init__(self, formulation: Formulation, instance: Instance, options: Options, budget: Budget) -> None:
+    def __init__(
+        self, formulation: Formulation, instance: Instance, options: Options, budget: Budget
+    ) -> None:
         self.formulation, self.instance, self.budget = formulation, instance, budget
         began = budget.elapsed
         self.model = built(formulation, instance, options, budget)

@@ -6,6 +6,7 @@ charges the arc for the machine time between the jobs, so that a long setup or a
 dear, and makes a job's two arcs agree on when it runs.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -21,12 +22,12 @@ from .lagrangian.grid import Grid, lay_out
 _MOST_WORK = 6e9
 _NEVER = 2**59
 _LARGEST_PRICE = 2**48
-_ROUNDS = 16
+_ROUNDS = 28
 _LIKELY_ARCS = 12
 
 
 class PricedArcs(NamedTuple):
-    """Every schedule costs at least `constant` plus its closed tour in `matrix`, whose last node is `START`."""
+    """A schedule costs at least `constant` plus its closed tour in `matrix`, where `START` comes last."""
 
     matrix: np.ndarray
     constant: int
@@ -35,7 +36,9 @@ class PricedArcs(NamedTuple):
 
 
 @leaf
-def _least_sums(leaving: np.ndarray, entering: np.ndarray, gaps: np.ndarray, jobs: np.ndarray, sums: np.ndarray) -> None:
+def _least_sums(
+    leaving: np.ndarray, entering: np.ndarray, gaps: np.ndarray, jobs: np.ndarray, sums: np.ndarray
+) -> None:
     """For each of `jobs`, find the least `leaving[t - gap] + entering[job, t]`."""
     for job in jobs:
         later, least = entering[job, gaps[job] :], _NEVER
@@ -46,13 +49,15 @@ def _least_sums(leaving: np.ndarray, entering: np.ndarray, gaps: np.ndarray, job
 
 class _Split:
     def __init__(self, instance: SingleMachine, grid: Grid, tariff: Tariff) -> None:
-        self.grid, self.n = grid, instance.size
+        self.grid, self.n = grid, len(grid.jobs)
         times = grid.times()
         at_end = np.interp(times, tariff.knots, tariff.total)
         self.penalty = np.minimum(grid.penalty.T, 2 * _NEVER).astype(np.int64, order="C")
         self.entering = self.penalty // 2
-        for job, length in enumerate(instance.arrays.length):
-            self.entering[job] += ((at_end + np.interp(times - length, tariff.knots, tariff.total)) / 2).astype(np.int64)
+        for job, length in enumerate(instance.arrays.length[grid.jobs]):
+            self.entering[job] += (
+                (at_end + np.interp(times - length, tariff.knots, tariff.total)) / 2
+            ).astype(np.int64)
         self._setups = np.pad(grid.cost.astype(np.int64), ((0, 0), (0, 1)))
         self._timing = np.zeros((self.n + 1, self.n + 1), np.int64)
 
@@ -80,7 +85,9 @@ class _Split:
                 enters_at[head], leaving = latest + gap, leaving[: latest + 1]
             leaves_at[tail] = leaving.argmin()
         t = np.minimum(np.arange(self.grid.steps), self.grid.steps - 3 * self.grid.gap.max())
-        if np.isinf(self.grid.beyond).all():  # the grid holds every schedule, so the split may change anywhere
+        if np.isinf(
+            self.grid.beyond
+        ).all():  # the grid holds every schedule, so the split may change anywhere
             t = np.arange(self.grid.steps)
         narrowest = 2 * self.grid.gap.min(axis=0).mean()
         for job, step in enumerate(steps):
@@ -97,10 +104,47 @@ def _grid_for(instance: SingleMachine, tariff: Tariff) -> Grid | None:
     settled = max(tariff.knots[-1], data.due_from.max(), data.release.max()) + data.length.max()
     horizon = int(1.05 * settled + 4 * (data.length.max() + data.setup_time.max() + 1))
     grid = lay_out(instance, horizon, max_states=int(min(1.4e7, _MOST_WORK / instance.size)))
-    if grid is None or len(grid.jobs) < instance.size:
+    return grid if grid and len(grid.jobs) == instance.size else None
+
+
+def best_matrix(
+    instance: SingleMachine, grid: Grid, tariffs: Sequence[Tariff], rounds: int, budget: Budget
+) -> np.ndarray | None:
+    """Price the arcs among the grid's jobs by the best of `tariffs`, then refine the split `rounds` times."""
+    n, finite = len(grid.jobs), grid.penalty < np.inf
+    largest = max(
+        grid.cost.max(), np.max(grid.penalty, where=finite, initial=0), *(t.total[-1] for t in tariffs)
+    )
+    if n < 2 or largest >= min(_LARGEST_PRICE, 2**56 / n):
         return None
-    largest = max(tariff.total[-1], np.max(grid.penalty, where=grid.penalty < np.inf, initial=0), grid.cost.max())
-    return grid if largest < min(_LARGEST_PRICE, 2**56 / instance.size) else None
+    best = None
+    for tariff in tariffs:
+        split = _Split(instance, grid, tariff)
+        if (matrix := split.priced(budget)) is not None:
+            assignment = tsp.assignment_bound(matrix)
+            if best is None or assignment.value > best[0].value:
+                best = assignment, matrix, split
+    if best is None:
+        return None
+    assignment, first, split = best
+    scale = np.sort(assignment.reduced_costs[:n, :n], axis=1)[:, min(4, n - 2)]
+    scale = np.minimum(scale, 10 * min(np.median(scale), _LARGEST_PRICE / 1000))
+    for done in range(rounds):
+        split.reconcile(assignment.successors, 0.5 / (1 + done / 8) * scale)
+        likely = np.argsort(assignment.reduced_costs[:, :n], axis=1, kind="stable")[:, :_LIKELY_ARCS]
+        if (estimate := split.priced(budget, np.ascontiguousarray(likely))) is None:
+            break
+        assignment = tsp.assignment_bound(estimate)
+    last = split.priced(budget) if rounds else None
+    return last if last is not None and tsp.assignment_bound(last).value > best[0].value else first
+
+
+def job_prices(matrix: np.ndarray) -> np.ndarray:
+    """Return the sum of each job's two assignment duals: no cycle of jobs costs less than their prices."""
+    duals = matrix - tsp.assignment_bound(matrix).reduced_costs
+    jobs = np.arange(len(matrix) - 1)
+    others = np.roll(jobs, 1)
+    return (duals[jobs, others] + duals[START, jobs] - duals[START, others]).astype(float)
 
 
 def priced_arcs(instance: SingleMachine, budget: Budget | None = None) -> PricedArcs:
@@ -108,22 +152,8 @@ def priced_arcs(instance: SingleMachine, budget: Budget | None = None) -> Priced
     budget = budget or Budget()
     tariff = best_tariff(instance, by_apparent_cost(instance), budget)
     floor = tariff.bound + least_setup_cost(instance)
-    grid = _grid_for(instance, tariff) if instance.size > 1 else None
-    split = grid and _Split(instance, grid, tariff)
-    first = split.priced(budget) if split else None
-    if split is None or first is None:
+    grid = _grid_for(instance, tariff)
+    matrix = best_matrix(instance, grid, [tariff], _ROUNDS, budget) if grid else None
+    if matrix is None:
         return PricedArcs(np.pad(instance.setup_cost, ((0, 0), (0, 1))), tariff.bound, floor)
-    assignment = first_assignment = tsp.assignment_bound(first)
-    ranked = np.argsort(assignment.reduced_costs[:, :START], axis=1, kind="stable")
-    scale = np.take_along_axis(assignment.reduced_costs[:START], ranked[:START], axis=1)[:, min(4, instance.size - 2)]
-    scale = np.minimum(scale, 10 * np.median(scale).clip(max=_LARGEST_PRICE / 1000))
-    likely = np.ascontiguousarray(ranked[:, :_LIKELY_ARCS])
-    for done in range(_ROUNDS):
-        split.reconcile(assignment.successors, 0.5 / (1 + done / 4) * scale)
-        if (estimate := split.priced(budget, likely)) is None:
-            break
-        assignment = tsp.assignment_bound(estimate)
-        likely = np.ascontiguousarray(np.argsort(assignment.reduced_costs[:, :START], axis=1)[:, :_LIKELY_ARCS])
-    last = split.priced(budget)
-    better = last is not None and tsp.assignment_bound(last).value > first_assignment.value
-    return PricedArcs(last if last is not None and better else first, 0, floor)
+    return PricedArcs(matrix, 0, floor)

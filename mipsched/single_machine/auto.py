@@ -1,9 +1,8 @@
-"""`auto`: annealing and the Lagrangian proof side by side, until they meet. Also that bound alone."""
+"""`auto`: annealing and the Lagrangian proof side by side, until they meet."""
 
 import time
 from collections.abc import Iterator
 from functools import partial
-from itertools import islice
 from typing import TYPE_CHECKING
 
 from pydantic import Field
@@ -18,7 +17,6 @@ from .local_search.method import SearchOptions, exhaust
 if TYPE_CHECKING:
     from .local_search.annealing import Annealer
 
-_STEPS_BEFORE_THE_BOUND = 60
 _ROOMS = (250_000, 1_000_000, 4_000_000, 16_000_000)
 _MOST_JOBS_FOR_A_MIP = 16
 _RETRY_AT_GAP_SHARE = 0.85
@@ -29,18 +27,18 @@ class AutoOptions(SearchOptions):
 
 
 def _prover(run: Run[SingleMachine], annealer: "Annealer") -> Iterator[None]:
-    """Prove all that can be proved, then join the search until a better schedule makes a new try worthwhile."""
+    """Prove all that can be proved, then search until a better schedule makes a new try worthwhile."""
     from .lagrangian.proof import Proof
 
-    yield from islice(annealer.steps(), _STEPS_BEFORE_THE_BOUND)
     proof = Proof(run, annealer.polish)
+    yield from annealer.first_steps()
     yield from proof.bounding()
+    if not proof.exact and run.instance.size <= _MOST_JOBS_FOR_A_MIP:
+        _finish_by_mip(run)
     for room in _ROOMS:
         proof.search(width=room // (8 * max(run.instance.size, 50)))
         yield
         yield from proof.closing(room)
-    if run.instance.size <= _MOST_JOBS_FOR_A_MIP:
-        _finish_by_mip(run)
     while True:
         tried_at = _gap(run)
         for _ in annealer.steps():
@@ -92,27 +90,4 @@ def _solve(run: Run[SingleMachine], options: AutoOptions) -> None:
     in_parallel(run.budget, *(partial(exhaust, run, steps, options.iterations) for steps in works))
 
 
-def _bound(run: Run[SingleMachine], _: object) -> None:
-    from .lagrangian.proof import Proof
-    from .local_search.annealing import annealers
-
-    # The schedules only steer the prices, so they stay out of a result that is to show a bound.
-    own = Run.alone(run.instance, run.budget, run.seed)
-    offer_first_schedules(own)
-    if run.start:
-        own.offer(run.start)
-    if run.instance.size == 1:
-        own.prove(own.objective or 0)
-    else:
-        exhaust(own, annealers(own, 1, False)[0].steps(), _STEPS_BEFORE_THE_BOUND)
-    run.prove(own.bound or 0)
-    for _ in Proof(own, None).bounding() if not own.over else ():
-        run.prove(own.bound or 0)
-        if own.over:
-            break
-    for note in own.ledger.notes:
-        run.note(note)
-
-
 METHOD = Method("Annealing beside a Lagrangian bound that is tightened to a proof", _solve, AutoOptions)
-LAGRANGIAN = Method("A shortest path through (job, time) states, with each job's one run priced out", _bound)

@@ -7,13 +7,14 @@ without sequence, which is at least as strong as Queyranne's subset inequalities
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import Bounds, minimize
 
 from ..core.budget import Budget
+from ..core.quasi_newton import Enough, descend
 from .instance import START, SingleMachine
 from .setups import without_diagonal
 from .time_prices import time_prices
@@ -87,7 +88,7 @@ def best_tariff(instance: SingleMachine, order: Sequence[int], budget: Budget) -
         if proven > best.bound:
             best = Tariff(knots, total, proven)
         if budget.expired:
-            raise StopIteration
+            raise Enough
         spread = softness * typical * (held.mean() + 1)
         weights = np.exp(np.maximum((least[:, None] - costs) / spread, -30))
         sums = weights.sum(axis=1)
@@ -95,11 +96,10 @@ def best_tariff(instance: SingleMachine, order: Sequence[int], budget: Budget) -
         value = least.sum() - spread * np.log(sums).sum() - total[-1]
         return -value / (typical * widths.mean()), (1 - used_after) * widths / widths.mean()
 
-    point = prices / typical
-    try:
-        for softness in _SOFTNESS:
-            settings = {"maxfun": 60, "maxiter": 60, "maxcor": 30, "ftol": 1e-10}
-            point = minimize(loss, point, (softness,), "L-BFGS-B", jac=True, bounds=Bounds(0, np.inf), options=settings).x
-    except StopIteration:
-        pass
+    point: np.ndarray | None = prices / typical
+    for softness in _SOFTNESS:
+        if point is not None:
+            point = descend(
+                partial(loss, softness=softness), point, 0, np.inf, maxfun=60, maxiter=60, ftol=1e-10
+            )
     return best

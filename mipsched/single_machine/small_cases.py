@@ -4,6 +4,7 @@ import random
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import permutations
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,11 @@ from .timing import timed
 
 
 def _assembled(jobs: list[Job], times: np.ndarray, costs: np.ndarray) -> SingleMachine:
-    return SingleMachine(jobs, times[:START], costs[:START], times[START], costs[START], name="counterexample")
+    # Ids equal to positions make the schedule in a report read like the model's indices.
+    jobs = [replace(job, id=position) for position, job in enumerate(jobs)]
+    return SingleMachine(
+        jobs, times[:START], costs[:START], times[START], costs[START], name="counterexample"
+    )
 
 
 def _draw(chance: random.Random) -> SingleMachine:
@@ -24,7 +29,7 @@ def _draw(chance: random.Random) -> SingleMachine:
     releases = chance.choice([[0], [0], [0, 0, 3, 8], [0, 0, 60]])
     weights = chance.choice([range(4), range(1, 10), [1, 1000]])
     jobs = []
-    for name in "ABCD"[:n]:
+    for name in range(n):
         due = chance.choice(dues)
         dates = chance.choice(releases), due, due - chance.choice([0, 0, 4])
         jobs.append(Job(name, chance.choice(lengths), *dates, *chance.choices(weights, k=2)))
@@ -43,17 +48,23 @@ def _nearer_zero(value: int) -> list[int]:
 def _simpler(instance: SingleMachine) -> Iterator[SingleMachine]:
     jobs, matrices = list(instance.jobs), (instance.setup_time, instance.setup_cost)
     for k in range(len(jobs) if len(jobs) > 1 else 0):
-        yield _assembled(jobs[:k] + jobs[k + 1 :], *(np.delete(np.delete(each, k, 0), k, 1) for each in matrices))
+        yield _assembled(
+            jobs[:k] + jobs[k + 1 :], *(np.delete(np.delete(each, k, 0), k, 1) for each in matrices)
+        )
     for which, matrix in enumerate(matrices):
-        edits = [(np.s_[:], 0)] if matrix.any() else []
-        edits += [(cell, value) for cell in np.ndindex(matrix.shape) for value in _nearer_zero(int(matrix[cell]))]
+        edits: list[tuple[Any, int]] = [(np.s_[:], 0)] if matrix.any() else []
+        edits += [
+            (cell, value) for cell in np.ndindex(matrix.shape) for value in _nearer_zero(int(matrix[cell]))
+        ]
         for cell, value in edits:
             changed = [each.copy() for each in matrices]
             changed[which][cell] = value
             yield _assembled(jobs, *changed)
     for k, job in enumerate(jobs):
         variants = [replace(job, due_from=job.due)] if job.due_from < job.due else []
-        variants += [replace(job, due=due, due_from=job.due_from + due - job.due) for due in _nearer_zero(job.due)]
+        variants += [
+            replace(job, due=due, due_from=job.due_from + due - job.due) for due in _nearer_zero(job.due)
+        ]
         for name in ("release", "earliness_weight", "tardiness_weight", "processing_time"):
             variants += [replace(job, **{name: value}) for value in _nearer_zero(getattr(job, name))]
         for variant in variants:

@@ -1,4 +1,4 @@
-"""The bounds `assignment`, `subtour-lp` and `tsp`, and the warm start `tsp`: all on one matrix of priced arcs."""
+"""The bounds `assignment`, `subtour-lp` and `tsp`, and the warm start `tsp`, on the priced arcs."""
 
 import math
 from collections.abc import Callable
@@ -25,11 +25,15 @@ def _subtour_lp(run: Run[SingleMachine], matrix: np.ndarray, report: Report) -> 
 
 
 def _tour(run: Run[SingleMachine], matrix: np.ndarray, report: Report) -> None:
-    found = tsp.solve(matrix, budget=run.budget.part(), seed=run.seed, progress=lambda so_far: report(so_far.bound))
+    found = tsp.solve(
+        matrix, budget=run.budget.part(), seed=run.seed, progress=lambda so_far: report(so_far.bound)
+    )
     report(found.bound)
 
 
-def _bound(relax: Callable[[Run[SingleMachine], np.ndarray, Report], None], run: Run[SingleMachine], _: object) -> None:
+def _bound(
+    relax: Callable[[Run[SingleMachine], np.ndarray, Report], None], run: Run[SingleMachine], _: object
+) -> None:
     priced = priced_arcs(run.instance, run.budget.part(0.8 * run.budget.remaining))
     run.prove(priced.floor)
     relax(run, priced.matrix, lambda length: run.prove(priced.constant + math.ceil(length)))
@@ -50,7 +54,9 @@ def _start(run: Run[SingleMachine], _: object) -> None:
         offer_tour(priced_arcs(instance, run.budget.part(0.7 * run.budget.remaining)).matrix)
 
 
-ASSIGNMENT = Method("Each job's cheapest neighbours, with the machine's time priced in", partial(_bound, _assignment))
+ASSIGNMENT = Method(
+    "Each job's cheapest neighbours, with the machine's time priced in", partial(_bound, _assignment)
+)
 SUBTOUR_LP = Method("The same arcs, with every subtour inequality", partial(_bound, _subtour_lp))
 TSP = Method("The shortest tour over the same arcs", partial(_bound, _tour))
 START_FROM_TOUR = Method("A short tour over the setups, optimally timed", _start)

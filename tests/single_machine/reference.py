@@ -51,7 +51,10 @@ def _extended(instance, by_time, before, index):
     job = instance.jobs[index]
     gap = int(instance.setup_time[before, index]) + job.processing_time
     setup, first = int(instance.setup_cost[before, index]), max(gap, job.release + job.processing_time)
-    costs = (by_time[t - gap] + setup + penalty(job, t) if t >= first else float("inf") for t in range(len(by_time)))
+    costs = (
+        by_time[t - gap] + setup + penalty(job, t) if t >= first else float("inf")
+        for t in range(len(by_time))
+    )
     return list(accumulate(costs, min))
 
 

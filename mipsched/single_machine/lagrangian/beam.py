@@ -57,7 +57,13 @@ def guide_from(own: np.ndarray, onward: np.ndarray, slack: np.ndarray, most_regr
 
 @kernel
 def _extensions(
-    layer: Layer, gap: np.ndarray, cost: np.ndarray, guide: Guide, first: int, cutoff: float, found: np.ndarray
+    layer: Layer,
+    gap: np.ndarray,
+    cost: np.ndarray,
+    guide: Guide,
+    first: int,
+    cutoff: float,
+    found: np.ndarray,
 ) -> tuple[int, int]:
     """Fill `found` with rows of (score, state, job, step), from state `first` on. Return where it stopped."""
     steps, n = guide.value.shape
@@ -76,7 +82,12 @@ def _extensions(
                     t = guide.when[t, job]
                     score += np.dot(left, guide.regret[t]) - guide.regret[t, job]
                     if score <= cutoff:
-                        found[count, 0], found[count, 1], found[count, 2], found[count, 3] = score, state, job, t
+                        found[count, 0], found[count, 1], found[count, 2], found[count, 3] = (
+                            score,
+                            state,
+                            job,
+                            t,
+                        )
                         count += 1
     return len(layer.last), count
 
@@ -104,7 +115,9 @@ def beam_search(grid: Grid, prices: np.ndarray, guide: Guide, width: int, budget
             return None
         found = _best_extensions(layer, grid, guide, _CANDIDATES_A_STATE * width)
         # Of the orders with the same jobs done and the same last one, only the best goes on.
-        firsts = np.unique(keys[found[:, 0]] ^ as_done[found[:, 1]] ^ as_last[found[:, 1]], return_index=True)[1]
+        firsts = np.unique(
+            keys[found[:, 0]] ^ as_done[found[:, 1]] ^ as_last[found[:, 1]], return_index=True
+        )[1]
         parent, job, step = np.ascontiguousarray(found[np.sort(firsts)[:width]].T)
         own = np.minimum(grid.penalty[step, job], _LARGE) - prices[job]
         spent = layer.spent[parent] + grid.cost[layer.last[parent], job] + own

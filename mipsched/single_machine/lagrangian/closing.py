@@ -5,7 +5,6 @@ than the target, so the lesser of the target and the graph's bound is proven at 
 target starts at the incumbent's cost, and drops whenever the graph outgrows its room.
 """
 
-import os
 from collections import Counter
 from collections.abc import Iterator
 
@@ -21,13 +20,14 @@ from .prices import Arithmetic, Start
 from .smoothing import Box, better_prices
 from .splitting import with_each_once, without_returns
 
-_E = lambda k, d: float(os.environ.get(k, d))
 _LEAST_GAIN = 0.15
 _MOST_JOBS_AT_ONCE = 8
 
 
 class Closing:
-    def __init__(self, run: Run[SingleMachine], grid: Grid, start: Start, prices: np.ndarray, room: int) -> None:
+    def __init__(
+        self, run: Run[SingleMachine], grid: Grid, start: Start, prices: np.ndarray, room: int
+    ) -> None:
         assert run.objective is not None
         self.run, self.grid, self.room = run, grid, room
         self.arithmetic = Arithmetic(grid, run.objective)
@@ -68,7 +68,7 @@ class Closing:
         return None
 
     def _sublimate(self, graph: Graph) -> Iterator[None]:
-        run, jobs_at_once, settled = self.run, 2, 0
+        run, jobs_at_once = self.run, 2
         while True:
             reached, onward = cost_so_far(graph, self.prices), cost_to_go(graph, self.prices)
             path_cost, path = cheapest_path(graph, reached)
@@ -82,17 +82,16 @@ class Closing:
             if not wrong or self.bound >= min(self.target, run.objective or 0):
                 return
             graph = pruned(graph, self.prices, reached, onward, self._limits())
-            if _E("V", 0):
-                print(f"{run.budget.elapsed:.1f} room {self.room} gap {100*(1-self.bound/run.objective):.3f} target {100*(1-self.target/run.objective):.3f} settled {settled} nodes {len(graph.job)} arcs {len(graph.tail)}", flush=True)
             yield
             onward = cost_to_go(graph, self.prices)
-            split = with_each_once(graph, wrong[:jobs_at_once], self.prices, onward, self._limit(), 2 * self.room)
+            split = with_each_once(
+                graph, wrong[:jobs_at_once], self.prices, onward, self._limit(), 2 * self.room
+            )
             if split is None:
                 if jobs_at_once == 1:
                     self._lower_target()
                 jobs_at_once = max(1, jobs_at_once // 2)
                 continue
-            settled += len(wrong[:jobs_at_once])
             if size_of(split) < max(1.5 * size_of(graph), self.room / 8):
                 jobs_at_once = min(jobs_at_once + 1, _MOST_JOBS_AT_ONCE)
             graph = split
@@ -106,19 +105,17 @@ class Closing:
         """Return those jobs, first the ones with few nodes: remembering them splits the least."""
         runs, nodes = Counter(path), np.bincount(graph.job[1:], minlength=len(self.prices))
         wrong = [job for job in range(len(self.prices)) if runs[job] != 1]
-        if _E("PICK", 0) == 1:
-            return sorted(wrong, key=lambda job: (runs[job] == 0, nodes[job]))
-        if _E("PICK", 0) == 2:
-            return sorted(wrong, key=lambda job: (runs[job] == 0, -self._job_scale[job]))
         return sorted(wrong, key=lambda job: nodes[job])
 
     def _improve_prices(self, graph: Graph) -> None:
         gap = self.target - self.bound
-        share = min(_E("CW", 0.1), _E("CG", 0.3) * gap / self._job_scale.mean() / np.sqrt(len(self.prices)))
+        share = min(0.1, 0.3 * gap / self._job_scale.mean() / np.sqrt(len(self.prices)))
         reach = np.maximum(2 * self._job_scale, gap)
         box = Box(self.prices - reach, self.prices + reach, self._job_scale)
-        moved = better_prices(graph, self.prices, share * self._step_scale, box, int(_E("CEV", 12)), self.run.budget)
+        moved = better_prices(graph, self.prices, share * self._step_scale, box, 12, self.run.budget)
         moved = self.arithmetic.admissible(moved)
-        values = [cheapest_path(graph, cost_so_far(graph, each))[0] + each.sum() for each in (self.prices, moved)]
+        values = [
+            cheapest_path(graph, cost_so_far(graph, each))[0] + each.sum() for each in (self.prices, moved)
+        ]
         if values[1] > values[0]:
             self.prices = moved

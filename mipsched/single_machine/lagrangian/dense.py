@@ -42,7 +42,12 @@ def _side(gap: np.ndarray, cost: np.ndarray) -> Side:
     neighbour = np.argsort(gap, axis=1, kind="stable")[:, :-1]
     cost = np.take_along_axis(cost, neighbour, axis=1)
     cheapest = np.minimum.accumulate(cost[:, ::-1], axis=1)[:, ::-1]
-    parts = neighbour.astype(np.int32), np.take_along_axis(gap, neighbour, axis=1).astype(np.int32), cost, cheapest
+    parts = (
+        neighbour.astype(np.int32),
+        np.take_along_axis(gap, neighbour, axis=1).astype(np.int32),
+        cost,
+        cheapest,
+    )
     return Side._make(map(np.ascontiguousarray, parts))
 
 
@@ -187,7 +192,9 @@ class AllStates:
         length, to_end = self._before.gap[:, 0], ((0, 0), (0, 1))
         setups = np.pad(grid.gap[:n] - length, to_end)
         self._after = _side(setups + length[:, None], np.pad(grid.cost[:n], to_end))
-        self._labels = Labels(np.empty(shape), np.empty(shape, np.int16), np.empty(shape), np.empty(grid.steps))
+        self._labels = Labels(
+            np.empty(shape), np.empty(shape, np.int16), np.empty(shape), np.empty(grid.steps)
+        )
         self._onward = np.zeros((grid.steps, n))
         self.prices = np.zeros(n)
 
@@ -207,11 +214,15 @@ class AllStates:
         """Return what beam search needs to know of the paths at the last prices."""
         slack = self._labels.best[:, :-1] + self._onward
         slack -= self._labels.floor[-1]
-        return guide_from(self.grid.penalty - self.prices, self._onward, slack.astype(np.float32), float(most_regret))
+        return guide_from(
+            self.grid.penalty - self.prices, self._onward, slack.astype(np.float32), float(most_regret)
+        )
 
     def graph_within(self, limit: np.ndarray, max_size: int, also: Graph | None = None) -> Graph | None:
         """Return the arcs on which a path may cost `limit` or less, and those of `also`, if they fit."""
         grid, graph = self.grid, empty_graph(max_size + len(self.prices) + 1)
         tables, old = (grid.gap, grid.cost, grid.penalty), also or trimmed(empty_graph(1), 1)
-        nodes = _extract(self._before, tables, self.prices, self._labels, self._onward, limit, self.last_wait, old, graph)
+        nodes = _extract(
+            self._before, tables, self.prices, self._labels, self._onward, limit, self.last_wait, old, graph
+        )
         return trimmed(graph, nodes) if nodes > 0 else None

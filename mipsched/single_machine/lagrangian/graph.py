@@ -25,11 +25,16 @@ class Graph(NamedTuple):
 
 def empty_graph(size: int) -> Graph:
     """Return room for `size` nodes and as many arcs. Pages that are never written take no memory."""
-    kinds = (np.int16, np.int32, np.bool_, np.int32)
-    graph = Graph(
-        *(np.empty(size, kind) for kind in kinds), np.empty(size + 1, np.int32), np.empty(size, np.int32), np.empty(size)
+    kinds = (np.int16, np.int32, np.bool_, np.int32, np.int32, np.int32, np.float64)
+    graph = Graph._make(np.empty(size + 1, kind) for kind in kinds)
+    graph = graph._replace(job=graph.job[:size])  # `first_arc` has one entry more than there are nodes
+    graph.job[0], graph.step[0], graph.final[0], graph.waits_from[0], graph.first_arc[:2] = (
+        -1,
+        0,
+        False,
+        -1,
+        0,
     )
-    graph.job[0], graph.step[0], graph.final[0], graph.waits_from[0], graph.first_arc[:2] = -1, 0, False, -1, 0
     return graph
 
 
@@ -88,7 +93,9 @@ def cheapest_path(graph: Graph, reached: np.ndarray) -> tuple[float, list[int]]:
 
 
 @kernel
-def _prune(graph: Graph, prices: np.ndarray, reached: np.ndarray, onward: np.ndarray, limits: np.ndarray, kept: Graph) -> int:
+def _prune(
+    graph: Graph, prices: np.ndarray, reached: np.ndarray, onward: np.ndarray, limits: np.ndarray, kept: Graph
+) -> int:
     renamed = np.zeros(len(graph.job), np.int32)
     nodes, arcs = 1, 0
     for node in range(1, len(renamed)):
@@ -102,7 +109,9 @@ def _prune(graph: Graph, prices: np.ndarray, reached: np.ndarray, onward: np.nda
                 kept.tail[arcs], kept.cost[arcs] = renamed[graph.tail[arc]], graph.cost[arc]
                 arcs += 1
         waited = graph.waits_from[node]
-        kept.waits_from[nodes] = renamed[waited] if waited >= 0 and reached[waited] + onward[node] <= limit else -1
+        kept.waits_from[nodes] = (
+            renamed[waited] if waited >= 0 and reached[waited] + onward[node] <= limit else -1
+        )
         kept.job[nodes], kept.step[nodes] = graph.job[node], graph.step[node]
         kept.final[nodes] = graph.final[node] and reached[node] <= limit
         renamed[node] = nodes
@@ -111,7 +120,9 @@ def _prune(graph: Graph, prices: np.ndarray, reached: np.ndarray, onward: np.nda
     return nodes
 
 
-def pruned(graph: Graph, prices: np.ndarray, reached: np.ndarray, onward: np.ndarray, limits: np.ndarray) -> Graph:
+def pruned(
+    graph: Graph, prices: np.ndarray, reached: np.ndarray, onward: np.ndarray, limits: np.ndarray
+) -> Graph:
     """Return the graph without what lies on no path that costs the limit of its step or less."""
     kept = empty_graph(size_of(graph))
     return trimmed(kept, _prune(graph, prices, reached, onward, limits, kept))

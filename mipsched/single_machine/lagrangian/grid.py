@@ -9,7 +9,8 @@ from ..instance import START, SingleMachine
 from ..setups import without_diagonal
 
 MAX_STATES = 14_000_000
-_MAX_STEPS = 400_000
+_MAX_STEPS = 200_000
+_STEPS_A_JOB_WHEN_COARSE, _LEAST_COARSE_STEPS = 400, 20_000
 # A step may be at most this share of a typical job, or rounding would eat the bound.
 _COARSEST = 0.25
 
@@ -64,6 +65,7 @@ def lay_out(instance: SingleMachine, horizon: int, max_states: int = MAX_STATES)
     instant = least_gap == 0
     if (horizon // natural + 1) * (int(instant.sum()) + 1) <= room:
         return _grid(instance, np.arange(n), horizon, natural, natural, instant)
+    room = min(room, max(_STEPS_A_JOB_WHEN_COARSE * n, _LEAST_COARSE_STEPS))
     unit = natural * math.ceil((horizon // natural + 1) / room)
     jobs = np.flatnonzero(least_gap >= unit)
     if not jobs.size or unit > max(natural, _COARSEST * least_gap.mean()):
@@ -108,7 +110,9 @@ def _bridged(matrix: np.ndarray, jobs: np.ndarray, left_out: np.ndarray) -> np.n
     return np.minimum(direct, leave[:, None] + enter)
 
 
-def _least_penalty(instance: SingleMachine, index: int, first: np.ndarray | int, last: np.ndarray | int) -> np.ndarray:
+def _least_penalty(
+    instance: SingleMachine, index: int, first: np.ndarray | int, last: np.ndarray | int
+) -> np.ndarray:
     job = instance.jobs[index]
     first = np.maximum(first, job.release + job.processing_time)
     early, late = np.maximum(job.due_from - last, 0), np.maximum(first - job.due, 0)

@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.schedule import Schedule
 from ..instance import START, SingleMachine
 from ..local_search.candidates import neighbours_in, ranked_neighbours, smoothed
 from ..local_search.moves import as_floats
 from ..time_prices import time_prices
-from ..timing import best_timing, order_of
+from ..timing import best_timing
 from .grid import Grid
 
 
@@ -28,12 +27,11 @@ class Start(NamedTuple):
         return np.interp(grid.times(), self.ends[by_time], self.scale[by_time])
 
 
-def start_from(instance: SingleMachine, schedule: Schedule) -> Start:
+def start_from(instance: SingleMachine, indices: list[int]) -> Start:
     """Price each job at its penalty, the machine time that it takes, and its cheapest likely setups.
 
     Prices that are too low do little harm. A short job priced too high makes paths run it for ever.
     """
-    indices = order_of(instance, schedule)
     order, ends, data = np.array(indices), best_timing(instance, indices), as_floats(instance)
     time_price = smoothed(np.array(time_prices(instance, indices, ends), float), 1)
     penalties = [instance.jobs[job].penalty(end) for job, end in zip(indices, ends, strict=True)]

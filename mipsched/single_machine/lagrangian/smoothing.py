@@ -5,14 +5,13 @@ a blend of all nearly shortest paths. That says far more than one path's subgrad
 proposes prices; bounds always come from exact paths.
 """
 
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import Bounds, minimize
 
 from ...core.budget import Budget
 from ...core.compiled import inlined, leaf
+from ...core.quasi_newton import Enough, descend
 from .graph import Graph
 
 _FAR = 1e200
@@ -48,7 +47,9 @@ def blended(graph: Graph, prices: np.ndarray, widths: np.ndarray, blend: Blend, 
         width, best = widths[graph.step[node]], _FAR
         inverse = 1.0 / width
         for arc in range(graph.first_arc[node], graph.first_arc[node + 1]):
-            best, blend.arc_share[arc] = _soft_min(best, value[graph.tail[arc]] + graph.cost[arc], width, inverse)
+            best, blend.arc_share[arc] = _soft_min(
+                best, value[graph.tail[arc]] + graph.cost[arc], width, inverse
+            )
         best -= prices[graph.job[node]]
         if graph.waits_from[node] >= 0:
             best, blend.wait_share[node] = _soft_min(best, value[graph.waits_from[node]], width, inverse)
@@ -71,10 +72,6 @@ def blended(graph: Graph, prices: np.ndarray, widths: np.ndarray, blend: Blend, 
                 flow[graph.tail[arc]] += taken
                 left -= taken
     return total
-
-
-class _Halt(Exception):
-    pass
 
 
 class Box(NamedTuple):
@@ -102,11 +99,9 @@ def better_prices(
             best, best_value = trial, value
         base, left = value if base is None else base, left - 1
         if left <= 0 or budget.expired or value > _FAR / 2:
-            raise _Halt
+            raise Enough
         return (base - value) / unit, (runs - 1) * stretch / unit
 
-    bounds = Bounds((box.low - prices) / stretch, (box.high - prices) / stretch)
-    with suppress(_Halt):
-        options = {"maxcor": 30, "gtol": 3e-3, "ftol": 1e-9}
-        minimize(loss, np.zeros(len(prices)), jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+    low, high = (box.low - prices) / stretch, (box.high - prices) / stretch
+    descend(loss, np.zeros(len(prices)), low, high, gtol=3e-3, ftol=1e-9)
     return best

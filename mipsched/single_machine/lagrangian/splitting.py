@@ -40,7 +40,9 @@ def _remembered(memory: Memory, label: int, before: int, job: int, node: int) ->
 
 
 @kernel
-def _split(graph: Graph, memory: Memory, prices: np.ndarray, onward: np.ndarray, limit: float, out: Graph) -> int:
+def _split(
+    graph: Graph, memory: Memory, prices: np.ndarray, onward: np.ndarray, limit: float, out: Graph
+) -> int:
     room = len(out.job)
     label_of, reached = np.zeros(room, np.int32), np.zeros(room)
     copies = np.ones(len(graph.job) + 1, np.int32)  # a node's copies are copies[v] to copies[v + 1] - 1
@@ -53,7 +55,9 @@ def _split(graph: Graph, memory: Memory, prices: np.ndarray, onward: np.ndarray,
             return -1
         # The first pass finds the copies and counts their arcs, the second writes those.
         for writing in (False, True):
-            for arc in range(graph.first_arc[node] - (graph.waits_from[node] >= 0), graph.first_arc[node + 1]):
+            for arc in range(
+                graph.first_arc[node] - (graph.waits_from[node] >= 0), graph.first_arc[node + 1]
+            ):
                 waits = arc < graph.first_arc[node]
                 tail = graph.waits_from[node] if waits else graph.tail[arc]
                 step = 0.0 if waits else graph.cost[arc] - prices[job]

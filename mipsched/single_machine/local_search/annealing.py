@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -15,14 +16,13 @@ from .curves import Curves, empty_curves, mark_stale, penalty_after, total_penal
 from .moves import Neighbours, Tour, apply, as_floats, draw, fits, job_before, setup_cost_change
 from .packed import Packed, empty_packed, penalty_change, repack
 
-import os
-_E = lambda k, d: float(os.environ.get(k, d))
 _TRIES_A_POSITION = 16
 # The heat follows the share of moves that go uphill. Orders of every kind freeze between these shares.
-_FIRST_UPHILL, _LAST_UPHILL = _E("HOT", 0.005), _E("COLD", 0.0004)
+_FIRST_UPHILL, _LAST_UPHILL = 0.005, 0.0004
 _QUENCH_FROM = 0.93
 _FIRST_ROUND_SWEEPS = 100
 _POLISH_SWEEPS, _POLISH_FROM = 300, 0.8
+_FIRST_STEPS = 60
 _MOVES_A_STEP = 400_000
 
 
@@ -83,7 +83,7 @@ def sweep(
 
 
 class Annealer:
-    """One thread's search. Rounds grow longer, so that there is a good schedule early and a better one late."""
+    """One thread's search. Rounds grow longer: a good schedule early, and a better one late."""
 
     def __init__(self, run: Run[SingleMachine], data: Arrays, stream: int, timed_rounds: bool) -> None:
         """With `timed_rounds` the last round is fitted to the time left, so runs no longer repeat exactly."""
@@ -97,7 +97,7 @@ class Annealer:
     def steps(self) -> Iterator[None]:
         """Search for ever, pausing after each few hundred thousand moves."""
         run, n = self.run, self.run.instance.size
-        sweeps, longest = _FIRST_ROUND_SWEEPS, int(_E("LONG", 2) * n * n)
+        sweeps, longest = _FIRST_ROUND_SWEEPS, int(2 * n * n)
         while n > 1:
             began = run.budget.elapsed
             assert run.incumbent is not None
@@ -107,6 +107,10 @@ class Annealer:
                 affordable = run.budget.remaining / max(run.budget.elapsed - began, 1e-3)
                 growth = min(affordable, longest / sweeps) if affordable < 5 * growth else growth
             sweeps = max(_FIRST_ROUND_SWEEPS, int(sweeps * growth))
+
+    def first_steps(self) -> Iterator[None]:
+        """Search just long enough for a schedule that prices can start from."""
+        return islice(self.steps(), _FIRST_STEPS)
 
     def polish(self, order: list[int]) -> None:
         """Offer an order that is good already, after a short round too cold to undo it."""
@@ -140,12 +144,14 @@ class Annealer:
             if cost < (run.objective or 0):
                 run.offer(timed(instance, walk.best))
             done += batch
-            progress = begin + (1 - begin) * max(done / sweeps, (run.budget.elapsed - began) / max(allowance, 1e-3))
+            progress = begin + (1 - begin) * max(
+                done / sweeps, (run.budget.elapsed - began) / max(allowance, 1e-3)
+            )
             yield
         run.offer(timed(instance, walk.best))
 
     def _idle_time_matters(self) -> bool:
-        """Whether to pay for exact timing in this round. Where it seems not to matter, now and then anyway."""
+        """Whether to pay for exact timing in this round. Short orders get it now and then anyway."""
         instance, order, packed = self.run.instance, self.walk.tour.order, self.walk.packed
         repack(self.data, order, packed, 0)
         if packed.waits[-1] > packed.waits[len(order) // 4]:

@@ -34,7 +34,12 @@ def _keep_if_good(jobs: np.ndarray, scores: np.ndarray, owner: int, job: int, sc
 
 @kernel
 def _fill(
-    data: Arrays, order: np.ndarray, ends: np.ndarray, prices: np.ndarray, lists: np.ndarray, scores: np.ndarray
+    data: Arrays,
+    order: np.ndarray,
+    ends: np.ndarray,
+    prices: np.ndarray,
+    lists: np.ndarray,
+    scores: np.ndarray,
 ) -> None:
     n = len(order)
     for k in range(n):
@@ -56,7 +61,9 @@ def smoothed(values: np.ndarray, reach: int) -> np.ndarray:
     return np.convolve(padded, np.full(2 * reach + 1, 1 / (2 * reach + 1)), mode="valid")
 
 
-def ranked_neighbours(instance: SingleMachine, data: Arrays, order: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def ranked_neighbours(
+    instance: SingleMachine, data: Arrays, order: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """Return each job's best successors and predecessors, and what having each next to it would cost."""
     n, indices = len(order), order.tolist()
     ends = best_timing(instance, indices)

@@ -27,7 +27,7 @@ class Curves(NamedTuple):
 
     kinks: np.ndarray
     weights: np.ndarray
-    count: np.ndarray
+    size: np.ndarray
     least: np.ndarray
     shift: np.ndarray
     fresh: np.ndarray
@@ -36,23 +36,28 @@ class Curves(NamedTuple):
 def empty_curves(n: int) -> Curves:
     rows, width = 2 * n + 3, min(2 * n + 4, _MOST_KINKS)
     kinks, weights = np.zeros((2, rows, width))
-    curves = Curves(kinks, weights, np.zeros(rows, np.int64), np.zeros(rows), np.zeros(rows), np.array([0, n]))
-    curves.weights[0, 0], curves.count[0] = _WALL, 1
+    curves = Curves(
+        kinks, weights, np.zeros(rows, np.int64), np.zeros(rows), np.zeros(rows), np.array([0, n])
+    )
+    curves.weights[0, 0], curves.size[0] = _WALL, 1
     return curves
 
 
 @inlined
 def _copy(curves: Curves, source: int, target: int) -> None:
-    for k in range(curves.count[source]):
-        curves.kinks[target, k], curves.weights[target, k] = curves.kinks[source, k], curves.weights[source, k]
-    curves.count[target] = curves.count[source]
+    for k in range(curves.size[source]):
+        curves.kinks[target, k], curves.weights[target, k] = (
+            curves.kinks[source, k],
+            curves.weights[source, k],
+        )
+    curves.size[target] = curves.size[source]
     curves.least[target], curves.shift[target] = curves.least[source], curves.shift[source]
 
 
 @inlined
 def _charge_before(curves: Curves, r: int, time: float, weight: float) -> None:
     """Add `weight * max(0, time - t)`."""
-    kinks, weights, size = curves.kinks, curves.weights, curves.count[r]
+    kinks, weights, size = curves.kinks, curves.weights, curves.size[r]
     kink = time - curves.shift[r]
     if weight == 0 or (size and weights[r, 0] >= _WALL and kink <= kinks[r, 0]):
         return
@@ -74,13 +79,13 @@ def _charge_before(curves: Curves, r: int, time: float, weight: float) -> None:
         for m in range(size, k, -1):
             kinks[r, m], weights[r, m] = kinks[r, m - 1], weights[r, m - 1]
     kinks[r, k - dropped], weights[r, k - dropped] = kink, weight
-    curves.count[r] = size - dropped + 1
+    curves.size[r] = size - dropped + 1
 
 
 @inlined
 def _charge_after(curves: Curves, r: int, time: float, weight: float) -> None:
     """Add `weight * max(0, t - time)`, then let the curve stay flat from its lowest point on."""
-    kink, left, top = time - curves.shift[r], weight, curves.count[r] - 1
+    kink, left, top = time - curves.shift[r], weight, curves.size[r] - 1
     worn = 0.0
     while left > 0 and top >= 0 and curves.kinks[r, top] > kink:
         taken = min(left, curves.weights[r, top])
@@ -88,7 +93,7 @@ def _charge_after(curves: Curves, r: int, time: float, weight: float) -> None:
         left, worn = left - taken, worn + taken
         curves.weights[r, top] -= taken
         top -= curves.weights[r, top] == 0
-    curves.count[r] = top + 1
+    curves.size[r] = top + 1
     _charge_before(curves, r, time, worn)
 
 
@@ -120,7 +125,7 @@ def _renew(data: Arrays, order: np.ndarray, curves: Curves, a: int, d: int) -> N
 @inlined
 def _overlap_cost(curves: Curves, head: int, tail: int, gap: float) -> float:
     """Return what the two parts lose by making room for each other, the cheapest kinks giving way first."""
-    i, j = curves.count[head] - 1, curves.count[tail] - 1
+    i, j = curves.size[head] - 1, curves.size[tail] - 1
     gap += curves.shift[head] + curves.shift[tail]
     cost = head_used = tail_used = 0.0
     while i >= 0 and j >= 0:

@@ -16,7 +16,9 @@ from ..instance import SingleMachine
 
 class SearchOptions(Options):
     iterations: int | None = Field(
-        None, ge=0, description="stop after this many steps; with one thread and a seed, runs then repeat exactly"
+        None,
+        ge=0,
+        description="stop after this many steps; with one thread and a seed, runs then repeat exactly",
     )
 
 
@@ -38,4 +40,6 @@ def _work(run: Run[SingleMachine], options: SearchOptions) -> None:
     in_parallel(run.budget, *(partial(exhaust, run, each.steps(), options.iterations) for each in searches))
 
 
-METHOD = Method("Simulated annealing with block moves and exact idle time, on all cores", _work, SearchOptions)
+METHOD = Method(
+    "Simulated annealing with block moves and exact idle time, on all cores", _work, SearchOptions
+)

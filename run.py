@@ -1,0 +1,56 @@
+"""Runs mipsched from a checkout, with nothing but Python 3.11 or later.
+
+    python3 run.py COMMAND ...   any mipsched command
+    python3 run.py test ...      the tests; further arguments go to pytest
+    python3 run.py lint          ruff, mypy and the import rules
+
+The first call installs the project into .venv beside this file.
+"""
+
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
+
+
+def install(extra: str) -> None:
+    """Install unless that was done since pyproject.toml last changed."""
+    stamp, wanted = ENVIRONMENT / f"installed-{extra or 'base'}", (ROOT / "pyproject.toml").read_bytes()
+    if stamp.exists() and stamp.read_bytes() == wanted:
+        return
+    print(f"Installing into {ENVIRONMENT} ...", file=sys.stderr)
+    venv.create(ENVIRONMENT, with_pip=True)
+    pip = [SCRIPTS / "python", "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    call([*pip, "--editable", f".[{extra}]" if extra else "."], stdout=sys.stderr)
+    stamp.write_bytes(wanted)
+
+
+def call(command: list[str | Path], stdout: object = None) -> None:
+    if status := subprocess.call(command, cwd=ROOT, stdout=stdout):
+        sys.exit(status)
+
+
+def main(arguments: list[str]) -> None:
+    if sys.version_info < (3, 11):  # noqa: UP036 - this file must say so on the versions that it rules out
+        sys.exit("mipsched needs Python 3.11 or later")
+    task = arguments[0] if arguments else None
+    install("dev" if task in ("test", "lint") else "")
+    if task == "test":
+        call([SCRIPTS / "python", "-m", "pytest", "-q", "-n", "auto", "--dist", "loadfile", *arguments[1:]])
+    elif task == "lint":
+        for tool, *flags in (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"]):
+            call([SCRIPTS / tool, *flags])
+    elif os.name == "nt":
+        sys.exit(subprocess.call([SCRIPTS / "mipsched", *arguments]))
+    else:
+        # Becoming the command lets it take Ctrl-C and SIGTERM itself.
+        os.execv(SCRIPTS / "mipsched", ["mipsched", *arguments])
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

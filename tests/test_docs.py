@@ -1,0 +1,44 @@
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page):
+    return re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)
+
+
+def test_the_tutorial_runs_as_written(cli, tmp_path):
+    mine, commands = tmp_path / "mine.py", 0
+    for language, text in blocks("your-formulation.md"):
+        if language == "python" and "def build" in text:
+            mine.write_text(text)
+        elif language == "python":
+            mine.write_text(re.sub(r" *free = .*\n", "        " + text.lstrip(), mine.read_text()))
+        else:
+            for command, shown in re.findall(r"\$ mipsched (.*)\n([^$]*)", text):
+                printed = cli(*shlex.split(command), status=int("cuts off" in shown)).stdout
+                assert shown.strip() in printed
+                assert "cuts off" not in shown or "lifted" in printed
+                commands += 1
+    assert commands == 6
+    assert (tmp_path / "comparison" / "report.html").exists()
+
+
+def test_the_python_example_runs(capsys):
+    exec(next(text for language, text in blocks("solving.md") if language == "python"), {})
+    assert "start" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
