@@ -26,25 +26,28 @@ _OFFERING_SHARE = 0.04
 
 
 class _Searcher:
-    """One thread's search. The first also proves the bounds."""
+    """One thread's search."""
 
     def __init__(self, run: Run[Mill], prover: Prover, stream: int) -> None:
-        self.run, self.prover, self.proves = run, prover, stream == 0
+        self.run, self.prover = run, prover
         self.market: Market = prover.market(stream)
         self.best: tuple[int, Layout] | None = None
         """Of this round."""
         self._next_offer, self._first_step = 0.0, 1.0
 
-    def round(self, seconds: float) -> None:
+    def prove(self, seconds: float) -> None:
+        whole = self.run.budget.part(seconds)
+        self.prover.prove_alone(whole.part(0.25 * seconds))
+        self.prover.tighten(self.market, whole, seconds)
+
+    def search(self, seconds: float) -> None:
         market, whole = self.market, self.run.budget.part(seconds)
         self.best, market.wishes.appointment[:] = None, -1
-        ascend(market, progress(whole, 0.13 * seconds), self._first_step)
+        ascend(market, progress(whole, 0.15 * seconds), self._first_step)
         self._first_step = 0.5
-        market.sweep(100, 6)
         self._found(*dispatched(self.prover.exact, market.layout))
-        if self.proves:
-            # Beside other threads that search, the bound may take all the time that it needs.
-            proof = whole.part(seconds * (0.35 if self.run.threads == 1 else 1))
+        if self.run.threads == 1:
+            proof = whole.part(0.35 * seconds)
             self.prover.prove_alone(proof.part(0.4 * proof.seconds))
             self.prover.prove_priced(market, proof)
         for _ in range(_APPOINTMENT_ROUNDS):
@@ -97,7 +100,10 @@ def _work(run: Run[Mill], _: object) -> None:
         # One long round beats several short ones, so short ones come only where they cost little.
         is_last = run.budget.remaining < (1 + _GROWTH) * seconds
         length = run.budget.remaining if is_last else seconds
-        in_parallel(run.budget, *(partial(searcher.round, length) for searcher in searchers))
+        jobs = [partial(searcher.search, length) for searcher in searchers]
+        if len(jobs) > 1:
+            jobs[0] = partial(searchers[0].prove, length)
+        in_parallel(run.budget, *jobs)
         run.stats["rounds"] += 1
         if run.instance.size <= _SMALL and not run.over:
             from .cp import solve_whole

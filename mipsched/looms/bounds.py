@@ -26,7 +26,9 @@ from .templates import template_plan
 
 _QUICK_STATES = 2**13
 _MOST_STATES = 2**17
-_STATES_A_SECOND = 20_000
+_STATES_A_SECOND = 40_000
+_CELLS_A_SECOND = 5 * 10**6
+"""Paths need some fifty passes over their cells to beat a loom's floor. With less time none is begun."""
 _TICK_BITS = 32
 
 
@@ -51,23 +53,29 @@ class Prover:
         return Market(self._data, self.start.order, self._periods, self._run.seed, stream)
 
     def prove_alone(self, budget: Budget) -> None:
-        """Solve or bound each loom as a single machine. A later call goes on where this one stopped."""
+        """Solve or bound each loom as a single machine. A later call takes up those that were cut short."""
         plan: Plan = incumbent(self._run) if self._open else []
-        free = np.zeros((len(self._data.crew), 1), np.int64)
+        free, cut_short = np.zeros((len(self._data.crew), 1), np.int64), []
         while self._open and not budget.expired:
+            share = budget.part(2 * budget.remaining / len(self._open))
             k = self._open.pop()
             loom, cost = self._run.instance.looms[k], None
             ceiling = route_cost(loom, plan[k])
-            if subsets.state_count(self._data, k) <= _MOST_STATES // 4:
+            if self._is_short(k, share.seconds):
                 pricing = self._pricing(k, free, _scale(ceiling))
-                cost = self._cheapest(k, pricing, math.floor(ceiling * pricing.scale), self._run.budget)
+                cost = self._cheapest(k, pricing, math.floor(ceiling * pricing.scale), budget)
                 self._floors[k] = max(self._floors[k], _whole(cost or 0, pricing.scale))
             if (cost is None or self._data.unit > 1) and self._floors[k] < ceiling:
-                self._floors[k] = max(self._floors[k], _by_capacity(loom, plan[k].order, budget))
+                self._floors[k] = max(self._floors[k], _by_capacity(loom, plan[k].order, share))
+                if share.expired or (cost is None and self._is_short(k, math.inf)):
+                    cut_short.append(k)
+        self._open[:0] = cut_short
         self._run.prove(sum(self._floors))
 
     def prove_priced(self, market: Market, budget: Budget) -> None:
         """Prove what the market's prices allow. A loom that is not reached counts as if crews were free."""
+        if budget.expired:
+            return
         data, ceilings = self._data, market.priced_costs()
         scale = _scale(max(ceilings) + market.prices.sum())
         prices = np.floor(market.prices * scale).astype(np.int64)
@@ -79,8 +87,7 @@ class Prover:
             if budget.expired:
                 break
             pricing, ceiling, cost = self._pricing(k, fees, scale), math.floor(ceilings[k] * scale), None
-            share = min(budget.remaining, 1e6) / (len(self._looms) - done)
-            if subsets.state_count(data, k) <= np.clip(share * _STATES_A_SECOND, _QUICK_STATES, _MOST_STATES):
+            if self._is_short(k, budget.remaining / (len(self._looms) - done)):
                 cost = self._cheapest(k, pricing, ceiling, budget)
             order = market.wishes.order[data.first[k] : data.first[k + 1]].copy()
             if cost is not None:
@@ -88,6 +95,8 @@ class Prover:
             elif paths.fits(data, order, pricing.span):
                 ascents[k] = paths.Ascent(data, k, order, pricing, ceiling, _first_prizes(market, k) * scale)
         self._run.prove(_whole(sum(costs) - all_time, scale))
+        if sum(ascent.cells for ascent in ascents.values()) > budget.remaining * _CELLS_A_SECOND:
+            return
         while ascents and not budget.expired:
             for k, ascent in list(ascents.items()):
                 ascent.improve(budget.flag)
@@ -95,6 +104,17 @@ class Prover:
                 if ascent.done:
                     del ascents[k]
             self._run.prove(_whole(sum(costs) - all_time, scale))
+
+    def tighten(self, market: Market, budget: Budget, seconds: float) -> None:
+        """Improve the prices for up to `seconds`, in ever finer stages, and prove a bound after each."""
+        for first_step in (1.0, 0.2, 0.1, 0.05):
+            stage = min(seconds / 4, 0.25 * budget.remaining)
+            ascend(market, progress(budget, stage), first_step, first_step / 10)
+            self.prove_priced(market, budget)
+
+    def _is_short(self, k: int, seconds: float) -> bool:
+        affordable = min(max(seconds * _STATES_A_SECOND, _QUICK_STATES), _MOST_STATES)
+        return subsets.state_count(self._data, k) <= affordable
 
     def _pricing(self, k: int, fees: np.ndarray, scale: float) -> subsets.Pricing:
         # Once prices have ended, a loom gains nothing by waiting.
@@ -151,21 +171,16 @@ def _by_capacity(loom: Loom, order: list[int], budget: Budget) -> int:
     return 0
 
 
-def _one_machine(run: Run[Mill], _: object) -> Prover:
+def _one_machine(run: Run[Mill], _: object) -> None:
     template_plan(run, "greedy")
-    prover = Prover(run)
-    prover.prove_alone(run.budget)
-    return prover
+    Prover(run).prove_alone(run.budget)
 
 
 def _lagrangian(run: Run[Mill], _: object) -> None:
-    prover = _one_machine(run, None)
-    market = prover.market()
-    for first_step, effort in ((1.0, 1), (0.3, 5)):
-        seconds = min(effort * (0.2 + run.instance.size / 400), 0.4 * run.budget.remaining)
-        ascend(market, progress(run.budget, seconds), first_step, first_step / 20)
-        market.sweep(200, 6)
-        prover.prove_priced(market, run.budget)
+    template_plan(run, "greedy")
+    prover = Prover(run)
+    prover.prove_alone(run.budget.part(0.3 * run.budget.remaining))
+    prover.tighten(prover.market(), run.budget, 2 + run.instance.size / 100)
 
 
 ONE_MACHINE = Method("Each loom alone as a single machine, with crews enough", _one_machine)

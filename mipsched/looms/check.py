@@ -125,7 +125,8 @@ def _check_major_setup(own: Timetable) -> None:
         return
     if start < loom.available:
         raise ScheduleFault(
-            f"loom {loom.id}: the major setup starts at {start}, before the loom is available at {loom.available}"
+            f"loom {loom.id}: the major setup starts at {start}, "
+            f"before the loom is available at {loom.available}"
         )
     for at in own.tasks.values():
         if loom.tasks[at.task].after_major and at.start < end:

@@ -5,16 +5,13 @@ import random
 from collections.abc import Iterable
 from typing import Any, Literal
 
-import numpy as np
-
-from .. import tsp
-from ..core.budget import Budget
 from ..core.errors import ScheduleFault
 from ..core.problem import Method
 from ..core.run import Run
 from .diary import Diary
 from .instance import Loom, Mill
 from .plan import MAJOR, Plan, Route, crew_sizes, offer, slot_lengths
+from .tours import shortest_setups
 
 Template = Literal["greedy", "circuit", "random"]
 
@@ -68,21 +65,6 @@ def by_due_date(loom: Loom) -> list[int]:
     return sorted(range(len(tasks)), key=lambda j: (tasks[j].after_major, tasks[j].due, -tasks[j].priority))
 
 
-def shortest_setups(loom: Loom, budget: Budget) -> tuple[list[int], bool]:
-    """Return the order with the least minor setup time, and whether that was proved in time."""
-    order = by_due_date(loom)
-    if len(order) < 2 or budget.expired:
-        return order, len(order) < 2
-    # Node 0 is the loom's start and end. No arc leads back across the major setup.
-    matrix = np.zeros((len(order) + 1, len(order) + 1))
-    matrix[1:, 1:] = loom.minor_setups.sum(axis=2)
-    before, after = (np.array(side, int) + 1 for side in loom.sides)
-    if len(before) and len(after):
-        matrix[np.ix_(after, before)] = matrix[0, after] = matrix[before, 0] = np.inf
-    found = tsp.solve(matrix, budget=budget)
-    return (order if found.tour is None else [node - 1 for node in found.tour[1:]]), found.optimal
-
-
 def orders_from_ids(mill: Mill, ids: Iterable[Any]) -> list[list[int]]:
     """Split one order of all the tasks' ids by loom."""
     given = list(map(str, ids))
@@ -108,10 +90,11 @@ def template_plan(run: Run[Mill], template: Template) -> Plan:
     else:
         whole, tours = run.budget.part(0.8 * run.budget.remaining), []
         for left, loom in zip(range(len(mill.looms), 0, -1), mill.looms, strict=True):
-            tours.append(shortest_setups(loom, whole.part(whole.remaining * min(1, 10 / left))))
+            tours.append(shortest_setups(loom, whole.part(whole.remaining * min(1, max(0.1, 10 / left)))))
         if unproved := sum(not proved for _, proved in tours):
             run.note(f"Time ran out before the tours of {unproved} looms were proved shortest.")
-        plan = loom_by_loom(mill, [order for order, _ in tours])
+        orders = [order or by_due_date(loom) for loom, (order, _) in zip(mill.looms, tours, strict=True)]
+        plan = loom_by_loom(mill, orders)
     offer(run, plan)
     return plan
 

@@ -8,12 +8,12 @@ import pytest
 import mipsched
 from mipsched.core.budget import Budget
 from mipsched.core.run import Run
-from mipsched.looms import Loom, Mill, Task, bounds
+from mipsched.looms import Loom, Mill, Task, bounds, tours
 from mipsched.looms.diary import Diary
 from mipsched.looms.search import paths, subsets
 from mipsched.looms.search.arrays import arrays_of
 from mipsched.looms.search.market import fees_of
-from mipsched.looms.templates import shortest_setups, template_plan
+from mipsched.looms.templates import template_plan
 from tests.looms.cases import optimum, orders_of, tiny_mill
 
 RUNNING = np.zeros(1, np.uint8)
@@ -124,14 +124,16 @@ def test_subsets_are_exact_and_paths_are_a_bound(seed):
         assert 0 <= ascent.bound <= least
 
 
+@pytest.mark.parametrize("short", [0, 12])
 @pytest.mark.parametrize("seed", range(15))
-def test_circuit_takes_the_shortest_tour_that_respects_the_major_setup(seed):
+def test_circuit_takes_the_shortest_tour_that_respects_the_major_setup(seed, short, monkeypatch):
+    monkeypatch.setattr(tours, "_SHORT", short)
     for loom in tiny_mill(seed).looms:
         lengths = {
             order: sum(loom.minor_setups[pair].sum() for pair in itertools.pairwise(order))
             for order in orders_of(loom)
         }
-        order, proved = shortest_setups(loom, Budget())
+        order, proved = tours.shortest_setups(loom, Budget())
         assert proved
         assert lengths[tuple(order)] == min(lengths.values())
 

@@ -48,7 +48,7 @@ function timeAxis(span, clock) {
 }
 
 function drawGantt(parent, chart, clock) {
-  const left = 130, width = 1180, lane = Math.max(Math.min(22, 900 / chart.lanes.length), 0.1);
+  const left = 130, width = 1180, lane = Math.max(Math.min(22, 1400 / chart.lanes.length), 0.1);
   const kindOf = (k) => COLOURS[chart.kind[k]][0];
   const span = chart.start.reduce(
     (most, start, k) => (kindOf(k) === "due window" ? most : Math.max(most, start + chart.length[k])), 1) * 1.01;

@@ -69,8 +69,8 @@ def _curve(data: Arrays, loom: int, orders: np.ndarray, fees: np.ndarray, curve:
     """Lower `curve` to the loom's priced cost by the start of its major setup, in the best of `orders`."""
     head, tail = np.empty(len(curve)), np.empty(len(curve))
     for k in range(len(orders)):
-        ready = _pass(data, loom, orders[k], fees, head, np.bool_(True))
-        _pass(data, loom, orders[k], fees, tail, np.bool_(False))
+        ready = _pass(data, loom, orders[k], fees, head, True)
+        _pass(data, loom, orders[k], fees, tail, False)
         for start in range(ready, len(curve)):
             curve[start] = min(curve[start], head[start - ready] + tail[start - ready])
 
@@ -129,7 +129,7 @@ def appointments(
     random: np.ndarray,
     flag: np.ndarray,
 ) -> np.ndarray:
-    """Return a start for each loom's major setup, or -1. `effort` is the moves for each, and the first heat."""
+    """Return a start for each loom's major setup, or -1. `effort` is the moves for each, and a heat."""
     looms = np.flatnonzero((data.crossing < data.first[1:]) & (data.major > 0))
     periods, chosen = fees.shape[1], np.full(len(data.major), -1, np.int64)
     if not 0 < len(looms) * periods <= _MOST_CELLS:
@@ -137,7 +137,7 @@ def appointments(
     curves = np.full((len(looms), periods), np.inf)
     for loom, curve in zip(looms, curves, strict=True):
         if not flag[0]:
-            _curve(data, loom, orders, fees, curve)
+            _curve(data, int(loom), orders, fees, curve)
     if not np.isfinite(curves[:, -1]).all():
         return chosen
     # A loom may leave the crew idle only if that saves it more than the crew's time is worth.

@@ -50,10 +50,11 @@ def _own_fees(
                 )
     if terms.surcharge > 0:
         for crew in range(0 if has_major and appointment < 0 else 1, crews):
-            excess = 0
-            for period in range(periods):
-                excess += max(0, wishes.usage[crew, period] + 1 - data.crew[crew])
-                dear[crew, period + 1] = terms.fees[crew, period + 1] + terms.surcharge * excess
+            excess, others = 0, data.crew[crew] - 1
+            usage, fees, own = wishes.usage[crew], terms.fees[crew, 1:], dear[crew, 1:]
+            for period in range(len(usage)):
+                excess += max(0, usage[period] - others)
+                own[period] = fees[period] + terms.surcharge * excess
 
 
 @leaf

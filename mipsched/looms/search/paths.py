@@ -108,6 +108,7 @@ class Ascent:
         self._trial = self._prizes = prizes
         self._direction, self._step, self._failures = np.zeros(len(order)), 0.3, 0
         self.bound = -NEVER
+        self.cells = len(self._graph.arcs) * pricing.span
 
     @property
     def done(self) -> bool:
@@ -129,7 +130,9 @@ class Ascent:
             self._step, self._failures = self._step * 0.6, 0
         else:
             self._failures = failures
-        length = self._step * (self._ceiling - self.bound) / max(self._direction @ self._direction, 0.1)
+        length = (
+            self._step * (self._ceiling - self.bound) / max(float(self._direction @ self._direction), 0.1)
+        )
         self._trial = np.clip(self._prizes + length * self._direction, -_LARGEST, _LARGEST)
 
 

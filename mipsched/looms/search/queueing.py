@@ -64,8 +64,8 @@ def _work_of(data: Arrays, order: np.ndarray) -> np.ndarray:
 
 
 @leaf
-def _replay(queue: Queue, changed: int, limit: int, margin: int, keep: bool) -> int:
-    """Time the turns from `changed` on, and return the rise in cost. Give up once it passes `limit + margin`."""
+def _replay(queue: Queue, changed: int, limit: int, margin: int, keep: int) -> int:
+    """Time the turns from `changed` on, and return the rise in cost. Give up past `limit + margin`."""
     work, turns, ends = queue.work, queue.turns, queue.trial
     begin, free_at = changed // _STRIDE, queue.free_at[-1]
     for person in range(len(free_at)):
@@ -131,8 +131,8 @@ def _anneal(
             before[k] = turns[k]
         _overtake(queue, before, low, high, work[turns[high if ahead else low], _LOOM], ahead)
         limit = int(-heat * np.log(uniform(random)))
-        if _replay(queue, low, limit, margin, np.bool_(False)) <= limit:
-            _replay(queue, low, limit, margin, np.bool_(True))
+        if _replay(queue, low, limit, margin, int64(0)) <= limit:
+            _replay(queue, low, limit, margin, int64(1))
             if queue.paid[-1] < best[-1]:
                 best[-1] = queue.paid[-1]
                 for k in range(len(work)):
@@ -176,4 +176,4 @@ class Priorities:
         """Queue the work by its starts. That delays nothing, and keeps neighbours in time together."""
         queue = self._queue
         queue.turns[:] = np.argsort(queue.ends[: len(queue.work)] - queue.work[:, _LENGTH], kind="stable")
-        _replay(queue, 0, 0, 0, True)
+        _replay(queue, 0, 0, 0, 1)

@@ -15,6 +15,10 @@ _MOMENTUM = 0.8
 _FORESIGHT = 3
 _AVERAGED = 12
 _SMOOTHNESS = 0.2
+_FIRST_SURCHARGE = 1.5
+_SURCHARGE_GROWTH = 30
+_GRUDGE = 0.4
+_FORGETTING = 0.015
 
 
 def progress(budget: Budget, seconds: float) -> Iterator[float]:
@@ -44,6 +48,7 @@ def ascend(market: Market, steps: Iterator[float], first_step: float = 1.0, last
         market.prices = np.maximum(0, settled + _FORESIGHT * push)
         average = average + (market.prices - average) * min(1, _AVERAGED / (count + 1))
     market.prices = average
+    market.sweep(60, 4)
 
 
 def appoint(market: Market, budget: Budget, moves: int) -> None:
@@ -55,7 +60,7 @@ def appoint(market: Market, budget: Budget, moves: int) -> None:
 
 
 def settle(market: Market, exact: Arrays, steps: Iterator[float]) -> Iterator[tuple[int, Layout]]:
-    """Charge ever more for periods that others have filled, and yield the schedule after each round.
+    """Charge ever more for periods that others have filled, and yield a schedule after each later round.
 
     Periods that stay contested grow dearer still, which makes the loom that needs them least give way.
     """
@@ -63,12 +68,10 @@ def settle(market: Market, exact: Arrays, steps: Iterator[float]) -> Iterator[tu
     haggled = np.ones((len(anchor), 1))
     haggled[0] = (market.wishes.appointment < 0).all()
     for share in steps:
-        surcharge = market.rate * A * (B / A) ** share
-        market.sweep(MOVES, REC, surcharge)
-        prices = np.maximum(0, market.prices + ETA * surcharge * haggled * market.excess)
-        market.prices = prices + DECAY * (anchor - prices)
-        yield dispatched(exact, market.layout)
+        surcharge = market.rate * _FIRST_SURCHARGE * _SURCHARGE_GROWTH**share
+        market.sweep(20, 1, surcharge)
+        prices = np.maximum(0, market.prices + _GRUDGE * surcharge * haggled * market.excess)
+        market.prices = prices + _FORGETTING * (anchor - prices)
+        if share > 0.4:
+            yield dispatched(exact, market.layout)
     market.prices = anchor
-
-
-A, B, ETA, DECAY, MOVES, REC = 1, 30, 0.3, 0.007, 20, 1

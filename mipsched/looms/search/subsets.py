@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.compiled import inlined, kernel, leaf, stopped
+from ...core.compiled import inlined, int64, kernel, leaf, stopped
 from .arrays import Arrays
 from .dispatch import tardiness
 
@@ -133,7 +133,7 @@ def _set_up(
         return low + total
     for time in range(low, latest - major + 1):
         work[2, time] = 0
-    _charge(work[2], low, latest - major + 1, pricing.fees[0], np.int64(0), major)
+    _charge(work[2], low, latest - major + 1, pricing.fees[0], int64(0), major)
     least = NEVER
     for time in range(low, high):
         least = min(least, costs[time])
