@@ -19,6 +19,7 @@ from .templates import Template, template_plan
 _BYTES_A_PAIR = 12_000
 _TEMPLATE_SHARE = 0.5
 _LARGE = 60
+_BEYOND_PROOF = 250
 # On a large mill, probing and the LP take all the time and prove next to nothing.
 _LEAN = {
     "cp_model_probing_level": 0,
@@ -34,6 +35,13 @@ class CpOptions(Options):
     )
 
 
+def _parameters(run: Run[Mill]) -> dict[str, Any]:
+    if run.instance.size > _BEYOND_PROOF and run.threads == 1:
+        # A lone tree search barely leaves its hint. More threads bring CP-SAT's neighbourhoods by themselves.
+        return _LEAN | {"interleave_search": True, "use_lns_only": True}
+    return _LEAN if run.instance.size > _LARGE else {}
+
+
 def reschedule(
     run: Run[Mill], guide: Plan, free: Collection[int], found: Callable[[Plan], object], **controls: Any
 ) -> Outcome:
@@ -42,7 +50,7 @@ def reschedule(
         model = MillModel(run.instance, guide, free, run.budget)
     except OutOfTime:
         return Outcome()
-    controls.setdefault("parameters", _LEAN if run.instance.size > _LARGE else {})
+    controls.setdefault("parameters", _parameters(run))
     return solve_model(run, model.model, lambda values: found(model.plan(values)), **controls)
 
 
