@@ -6,8 +6,8 @@ from .. import tsp
 from ..core.budget import Budget
 from .instance import Loom
 
-_SHORT = 14
-"""Up to this many tasks on each side of the major setup, a table over subsets is quicker than an LP."""
+_SHORT = 16
+"""Up to this many tasks on each side of the major setup, a table over subsets beats loading an LP solver."""
 _MOST_IN_TABLE = 18
 
 
