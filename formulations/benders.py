@@ -3,8 +3,8 @@
 The thesis's cut (7.5) is not valid. docs/benders.md proves the two used here.
 """
 
-from collections.abc import Iterator, Sequence
-from functools import cache
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
 from itertools import pairwise
 from typing import Any, Literal
 
@@ -17,6 +17,9 @@ from mipsched.single_machine import START, SingleMachine, best_timing, time_pric
 from . import parts, tours
 
 _LONGEST_INNER_RUN = 10
+
+Run = tuple[int, ...]
+"""Jobs that directly follow one another. The first may be `START`."""
 
 
 class BendersOptions(Options):
@@ -31,7 +34,7 @@ OPTIONS = BendersOptions
 
 def build(instance: SingleMachine, cut: str = "logic", priced_arcs: bool = True) -> pyo.ConcreteModel:
     model = tours.closed_tour(instance)
-    model.penalty = pyo.Var(model.jobs, bounds=lambda _, j: (_run_cost(instance, [j], False), None))
+    model.penalty = pyo.Var(model.jobs, bounds=lambda _, j: (_run_cost(instance, (j,)), None))
     model.cost = pyo.Objective(expr=parts.setup_costs(model, instance) + pyo.quicksum(model.penalty.values()))
     if priced_arcs:
         model.priced_arcs = pyo.Constraint(expr=model.cost.expr >= tours.least_cost_of_tour(model, instance))
@@ -59,9 +62,10 @@ def lazy_cuts(model: pyo.ConcreteModel, instance: SingleMachine) -> Iterator[Any
         yield from logic_cuts(model, instance, order)
 
 
-def _run_cost(instance: SingleMachine, run: Sequence[int], comes_first: bool) -> int:
-    ends = best_timing(instance, run, comes_first=comes_first)
-    return sum(instance.jobs[job].penalty(end) for job, end in zip(run, ends, strict=True))
+def _run_cost(instance: SingleMachine, run: Run) -> int:
+    jobs = [job for job in run if job != START]
+    ends = best_timing(instance, jobs, comes_first=run[0] == START)
+    return sum(instance.jobs[job].penalty(end) for job, end in zip(jobs, ends, strict=True))
 
 
 def classical_cut(model: pyo.ConcreteModel, instance: SingleMachine, order: Sequence[int]) -> Any:
@@ -69,33 +73,27 @@ def classical_cut(model: pyo.ConcreteModel, instance: SingleMachine, order: Sequ
     prices, big_m = time_prices(instance, order, best_timing(instance, order)), parts.big_m(instance)
     arcs = zip(pairwise((START, *order)), prices, strict=True)
     relief = pyo.quicksum(price * int(big_m[arc]) * (1 - model.follows[arc]) for arc, price in arcs)
-    return pyo.quicksum(model.penalty.values()) >= _run_cost(instance, order, True) - relief
+    return pyo.quicksum(model.penalty.values()) >= _run_cost(instance, (START, *order)) - relief
+
+
+def _run_cut(model: pyo.ConcreteModel, run: Run, cost: Callable[[Run], int]) -> Any:
+    """The run's jobs cost what the run does, less what breaking each of its arcs would save."""
+    relief = (
+        (cost(run) - cost(run[:k]) - cost(run[k:])) * (1 - model.follows[run[k - 1], run[k]])
+        for k in range(1, len(run))
+    )
+    return pyo.quicksum(model.penalty[job] for job in run if job != START) >= cost(run) - pyo.quicksum(relief)
 
 
 def logic_cuts(model: pyo.ConcreteModel, instance: SingleMachine, order: Sequence[int]) -> Iterator[Any]:
-    """For runs of the order: their jobs cost what the run does, less what breaking each arc would save.
+    """Cut the whole order, its first jobs, and from each position the run that is most underpriced."""
+    path, cost = (START, *order), cache(partial(_run_cost, instance))
 
-    Position -1 is `START`. Each position gives the run from it that the master underprices most.
-    """
-    nodes, n = [*order, START], len(order)
+    def shortfall(run: Run) -> float:
+        return cost(run) - sum(model.penalty[job].value for job in run if job != START)
 
-    @cache
-    def cost(first: int, last: int) -> int:
-        return _run_cost(instance, order[max(first, 0) : last + 1], comes_first=first < 0)
-
-    def shortfall(run: tuple[int, int]) -> float:
-        return cost(*run) - sum(model.penalty[job].value for job in order[max(run[0], 0) : run[1] + 1])
-
-    runs = {(-1, last) for last in range(n) if last < _LONGEST_INNER_RUN or last == n - 1}
-    for first in range(n - 1):
-        ends = range(first + 1, min(n, first + _LONGEST_INNER_RUN))
-        runs.add(max(((first, last) for last in ends), key=lambda run: shortfall(run) / (run[1] - run[0])))
-    for first, last in sorted(runs):
-        if shortfall((first, last)) > 0:
-            whole = cost(first, last)
-            relief = (
-                (whole - cost(first, k) - cost(k + 1, last)) * (1 - model.follows[nodes[k], nodes[k + 1]])
-                for k in range(first, last)
-            )
-            jobs = order[max(first, 0) : last + 1]
-            yield pyo.quicksum(model.penalty[job] for job in jobs) >= whole - pyo.quicksum(relief)
+    runs = {path, *(path[:size] for size in range(2, _LONGEST_INNER_RUN))}
+    for first in range(1, len(order)):
+        from_here = (path[first : first + size] for size in range(2, _LONGEST_INNER_RUN + 1))
+        runs.add(max(from_here, key=lambda run: shortfall(run) / (len(run) - 1)))
+    return (_run_cut(model, run, cost) for run in sorted(runs) if shortfall(run) > 0)

@@ -42,7 +42,7 @@ class Finished(NamedTuple):
 
 
 def measured(*command: object, send: tuple[float, int] | None = None) -> Finished:
-    """Run Python with these arguments. `send` is a signal to send after some seconds, from which time counts."""
+    """Run Python with these arguments. `send` is a delay and a signal, from which the time then counts."""
     with tempfile.TemporaryFile("w+") as output:
         began = time.monotonic()
         process = subprocess.Popen(

@@ -22,7 +22,7 @@ def descend(
     high: Any,
     **options: float,
 ) -> np.ndarray | None:
-    """Return the point reached from `start`, or None if `loss`, which gives value and gradient, had `Enough`."""
+    """Return the point reached, or None if `loss`, which gives value and gradient, had `Enough`."""
     # On matrices this small, BLAS's threads only wait for each other: ten times slower on busy cores.
     with _THREAD_POOLS.limit(limits=1, user_api="blas"), suppress(Enough):
         settings = {"maxcor": 30, **options}

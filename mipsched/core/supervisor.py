@@ -7,8 +7,10 @@ waiting shortly after the budget ends: a solver deep in presolve cannot hold bac
 import atexit
 import ctypes
 import signal
+import sys
 import threading
 import time
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -94,7 +96,7 @@ def cut_short_by(budget: "Budget") -> Iterator[None]:
 
     def watch() -> None:
         while not left.wait(_TICK_SECONDS):
-            if budget.expired:
+            if budget.expired and not _is_loading_code(target.value):
                 with leaving:
                     if not left.is_set():
                         ctypes.pythonapi.PyThreadState_SetAsyncExc(target, ctypes.py_object(OutOfTime))
@@ -106,6 +108,13 @@ def cut_short_by(budget: "Budget") -> Iterator[None]:
     finally:
         with leaving:
             left.set()
+
+
+def _is_loading_code(thread: int) -> bool:
+    """An import or a compilation that is cut off leaves its library broken for the whole process."""
+    frame = sys._current_frames().get(thread)
+    modules = (each.f_globals.get("__name__", "") for each, _ in traceback.walk_stack(frame)) if frame else ()
+    return any(module.startswith(("importlib", "numba", "llvmlite")) for module in modules)
 
 
 def work_left_running() -> bool:

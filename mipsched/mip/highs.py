@@ -24,6 +24,16 @@ _ENDINGS: dict[Any, Ending] = {
 # The default relative gap would call a schedule optimal that is 1,000 off at an objective of 1e7.
 _EXACT = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.5}
 
+# Over many short solves, what pays off once costs more than it saves.
+_MANY_ROUNDS = {
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+}
+
 
 @cache
 def option_names() -> list[str]:
@@ -123,6 +133,8 @@ def completed(matrix: Matrix, values: np.ndarray, budget: Budget) -> tuple[Endin
 
 def solve(request: Request) -> Outcome:
     settings = {"threads": request.threads, "random_seed": request.seed, **request.options}
+    if request.lazy_rows:
+        settings = _MANY_ROUNDS | settings
     if request.root_only:
         settings["mip_max_nodes"] = 1
     highs = loaded(request.matrix, settings)
@@ -159,7 +171,8 @@ def solve(request: Request) -> Outcome:
             failures.append(failure)
             request.budget.stop()
 
-    highs.cbMipImprovingSolution.subscribe(improved)
+    # With lazy rows, a solution that is no better still gives cuts.
+    (highs.cbMipSolution if request.lazy_rows else highs.cbMipImprovingSolution).subscribe(improved)
     highs.cbMipInterrupt.subscribe(polled)
     ending = run_within(highs, request.budget)
     if failures:

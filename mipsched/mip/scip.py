@@ -19,7 +19,13 @@ _ENDINGS: dict[str, Ending] = {
     "unbounded": "unbounded",
 }
 # SCIP's tolerances are relative: at the default of 1e-6 it would be 30 off at an objective of 3e7.
-_EXACT = {"limits/absgap": 0.5, "numerics/feastol": 1e-7, "misc/catchctrlc": False}
+# Its dual tolerance, times a penalty in the millions, would prune a schedule that is better by 1.
+_EXACT = {
+    "limits/absgap": 0.5,
+    "numerics/feastol": 1e-7,
+    "numerics/dualfeastol": 1e-9,
+    "misc/catchctrlc": False,
+}
 
 
 def configured(options: Mapping[str, Any]) -> Any:

@@ -1,6 +1,7 @@
 """A formulation built for one instance: its matrix, and the passage of schedules and cuts through it."""
 
 import gc
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -22,6 +23,9 @@ from .matrix import CompiledModel, Rows
 # Measured over Pyomo's objects, our arrays and HiGHS's presolve together.
 _BYTES_A_NONZERO = 700
 MAX_NONZEROS = 30_000_000
+
+# Pyomo would log a build that the time limit ends as an error.
+logging.getLogger("pyomo.core").addFilter(lambda record: OutOfTime.__name__ not in record.getMessage())
 
 
 def require_room(formulation: Formulation, instance: Instance) -> None:

@@ -10,7 +10,7 @@ import pytest
 
 import mipsched
 from mipsched.core.budget import Budget
-from mipsched.core.supervisor import supervise
+from mipsched.core.supervisor import cut_short_by, supervise
 
 ENDLESS = """\
 def build(instance):
@@ -67,3 +67,16 @@ def test_a_signal_during_the_build_prints_and_saves_the_start(number, tmp_path):
     assert process.returncode == 128 + number
     assert printed["objective"] == printed["warm_start"]["objective"]
     assert mipsched.read_result(tmp_path / "out.json").schedule == printed["schedule"]
+
+
+def test_the_limit_lets_an_import_finish(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "slow_library.py").write_text("import time\nfor _ in range(40):\n    time.sleep(0.01)\n")
+    budget = Budget(0)
+
+    def work():
+        with cut_short_by(budget):
+            __import__("slow_library")
+
+    supervise(work, Budget())
+    assert "slow_library" in sys.modules

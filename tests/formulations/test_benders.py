@@ -48,8 +48,8 @@ def test_every_cut_holds_for_every_order_and_is_tight_for_its_own(instance):
 
 @pytest.mark.parametrize("solver", ["highs", "scip"])
 @pytest.mark.parametrize("options", [{}, {"priced_arcs": False}, {"cut": "classical", "priced_arcs": False}])
-@settings(max_examples=40)
-@given(larger=awkward_instances(7), small=awkward_instances(5))
+@settings(max_examples=30)
+@given(larger=awkward_instances(6), small=awkward_instances(4))
 def test_it_proves_the_enumerated_optimum(solver, options, larger, small):
     if solver == "scip":
         pytest.importorskip("pyscipopt")

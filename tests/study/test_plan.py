@@ -138,9 +138,11 @@ def test_bad_input(plan, text, message):
 @pytest.mark.parametrize(
     "file", sorted(Path(__file__).parents[2].glob("experiments/thesis/*-quick.toml")), ids=lambda f: f.stem
 )
-def test_the_thesis_studies_have_the_same_methods_at_both_sizes(file, monkeypatch):
+def test_the_quick_thesis_studies_are_small_and_use_the_full_ones_methods(file, monkeypatch):
     quick = read_plan(file)
     monkeypatch.setattr("mipsched.study.plan.cases_of", lambda *_: quick.cases)
     full = read_plan(file.with_name(file.name.replace("-quick", "")))
-    assert [each.label for each in full.contenders] == [each.label for each in quick.contenders]
+    assert {each.label.split()[0] for each in quick.contenders} <= {
+        each.label.split()[0] for each in full.contenders
+    }
     assert sum(task.contender.time_limit for task in quick.tasks) <= 180
