@@ -36,6 +36,11 @@ class Finished(NamedTuple):
     seconds: float
     gigabytes: float
 
+    def checked(self) -> "Finished":
+        if self.status:
+            sys.exit(f"a command failed with status {self.status}: {self.output[:500]}")
+        return self
+
     @property
     def json(self) -> Any:
         return json.loads(self.output)

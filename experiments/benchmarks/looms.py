@@ -7,17 +7,12 @@ With --threads 2 they take two threads each and run one at a time, which takes t
 """
 
 import argparse
-import json
-import subprocess
-import sys
 import tempfile
-import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-import psutil
+from harness import command
 
 import mipsched
 
@@ -31,23 +26,14 @@ class Measure(NamedTuple):
 
 def measured(mill: Path, method: str, limit: float, given: argparse.Namespace) -> Measure:
     """Run the command and check its schedule. Seconds count from the start of the process to its end."""
-    out = mill.with_name(f"{mill.stem}-{method}.out.json")
-    command = [sys.executable, "-m", "mipsched", "solve", mill, "--method", method, "--json"]
-    command += ["--time-limit", limit, "--threads", given.threads]
+    flags = ["--method", method, "--time-limit", limit, "--threads", given.threads]
     if method in ("cp", "lns"):
-        command += ["--set", f"template={given.template}"]
-    began, peak = time.perf_counter(), 0
-    with out.open("w") as stream:
-        process = psutil.Popen(list(map(str, command)), stdout=stream, stderr=subprocess.DEVNULL)
-        while process.poll() is None:
-            with suppress(psutil.NoSuchProcess):
-                peak = max(peak, process.memory_info().rss)
-            time.sleep(0.02)
-    seconds = time.perf_counter() - began
-    if process.returncode:
-        sys.exit(f"{method} failed on {mill.name}")
-    cost = mipsched.check(mipsched.read(mill), out)
-    return Measure(cost, json.loads(out.read_text())["bound"], seconds, peak / 2**30)
+        flags += ["--set", f"template={given.template}"]
+    finished = command("solve", mill, "--json", *flags).checked()
+    result = mipsched.Result.from_json(finished.json)
+    return Measure(
+        mipsched.check(mipsched.read(mill), result), result.bound, finished.seconds, finished.gigabytes
+    )
 
 
 def main() -> None:

@@ -6,11 +6,12 @@ matches the best of the tardiness paper's Table 2 on all 32. mdd builds its widt
 """
 
 import argparse
-import csv
 import resource
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
+
+from harness import header, known_values, row
 
 import mipsched
 
@@ -25,19 +26,6 @@ PAPER = {
 LIMIT, PROOF_LIMIT, SHORT_LIMIT = 60, 10, 5
 
 
-def known_values(folder: Path) -> dict[str, int]:
-    with (folder / "known.csv").open() as table:
-        return {row["instance"]: int(row["value"]) for row in csv.DictReader(table)}
-
-
-def head(*columns: str) -> None:
-    print(f"\n| {' | '.join(columns)} |\n| --- |" + " ---: |" * (len(columns) - 1))
-
-
-def row(*cells: object) -> None:
-    print(f"| {' | '.join(map(str, cells))} |", flush=True)
-
-
 def verdict(met: bool) -> str:
     return "met" if met else "MISSED"
 
@@ -46,7 +34,7 @@ def tree_search(data: Path, full: bool) -> None:
     folder = data / "rubin_gagne"
     known = known_values(folder)
     mipsched.solve(mipsched.read(folder / "PROB403.TXT"), "tree-search")  # loads the compiled code
-    head("Instance", "Jobs", "Tardiness", "Paper", "Known", "Proved", "Limit (s)", "Seconds", "Target")
+    header("Instance", "Jobs", "Tardiness", "Paper", "Known", "Proved", "Limit (s)", "Seconds", "Target")
     for hundreds, values in PAPER.items():
         for number, paper in enumerate(values, hundreds + 1):
             name = f"PROB{number}.TXT"
@@ -76,7 +64,7 @@ def measured_bound(path: Path, state: str) -> tuple[float, float, float]:
 
 def mdd(data: Path, full: bool) -> None:
     known = known_values(data / "etss")
-    head("Instance", "State", "Bound / known", "Seconds", "Peak GB", "Target")
+    header("Instance", "State", "Bound / known", "Seconds", "Peak GB", "Target")
     for path in sorted((data / "etss").glob("*-50-*.json")):
         for state in ("jobs", "time"):
             # A process for each, so that the peak of memory is its own.
@@ -91,7 +79,7 @@ def mdd(data: Path, full: bool) -> None:
 def lns(data: Path, full: bool) -> None:
     known = known_values(data / "etss")
     peer_limit = LIMIT if full else 10
-    head(
+    header(
         "Instance",
         f"lns above known, {LIMIT} s",
         "Iterations",

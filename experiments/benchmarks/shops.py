@@ -1,18 +1,14 @@
 """The shop method `auto` on its targets, and beside PyJobShop on a sample of each public set."""
 
 import argparse
-import csv
-import json
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
 
-import psutil
 import pyjobshop
+from harness import command, header, known_values
 
 import mipsched
 from mipsched.shop import EDGE, Shop
@@ -101,10 +97,6 @@ def peer(shop: Shop, seconds: float, threads: int) -> Outcome:
     return Outcome(makespan, round(result.lower_bound), elapsed)
 
 
-def header(*columns: str) -> None:
-    print(f"\n| {' | '.join(columns)} |\n| --- |" + " ---: |" * (len(columns) - 1))
-
-
 def proofs(data: Path, threads: int) -> None:
     cases = [(f"jsplib/{name}", True, "makespan", (value,), 20) for name, value in NO_WAIT.items()]
     cases += [
@@ -128,28 +120,17 @@ def proofs(data: Path, threads: int) -> None:
 
 def large(threads: int) -> None:
     """Run the command itself, so that its start-up and memory count. Target: 10 s and 2 GB."""
-    header("2,000 operations", "Makespan", "Bound", "Seconds", "MB")
+    header("2,000 operations", "Makespan", "Bound", "Seconds", "GB")
     for kind, jobs in (("shop", 100), ("shop-lags", 100), ("shop-copies", 50)):
         shop = mipsched.generate(kind, jobs, options={"machines": 20})
         with tempfile.TemporaryDirectory() as folder:
             path, out = Path(folder, "shop.json"), Path(folder, "result.json")
             mipsched.write(shop, path)
-            arguments = ["solve", path, "--time-limit", 8, "--threads", threads, "--out", out]
-            began = time.monotonic()
-            command = [sys.executable, "-m", "mipsched", *map(str, arguments)]
-            process, peak = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL), 0
-            while process.poll() is None:
-                peak = max(peak, process.memory_info().rss)
-                time.sleep(0.05)
-            elapsed, bound = time.monotonic() - began, json.loads(out.read_text())["bound"]
-            print(f"| {shop.name} | {mipsched.check(shop, out)} | {bound} | {elapsed:.1f} | {peak >> 20} |")
-
-
-def known_values(folder: Path) -> dict[str, str]:
-    if not (folder / "known.csv").exists():
-        return {}
-    with (folder / "known.csv").open() as table:
-        return {row["instance"]: row["value"] for row in csv.DictReader(table)}
+            _, _, elapsed, peak = command(
+                "solve", path, "--time-limit", 8, "--threads", threads, "--out", out
+            ).checked()
+            bound = mipsched.read_result(out).bound
+            print(f"| {shop.name} | {mipsched.check(shop, out)} | {bound} | {elapsed:.1f} | {peak:.2f} |")
 
 
 def beside_peer(folder: Path, names: list[str], seconds: float, threads: int) -> None:

@@ -5,13 +5,10 @@ python experiments/benchmarks/studies.py
 
 import argparse
 import random
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
-import psutil
+from harness import command
 
 import mipsched
 from mipsched.core.result import Point, Result
@@ -26,27 +23,14 @@ from mipsched.study.task import Contender, Task
 METHODS = 20
 
 
-def measured(*arguments: object) -> tuple[float, float]:
-    """Run the command and return its seconds and its peak memory in GB."""
-    began, peak = time.perf_counter(), 0
-    command = [sys.executable, "-m", "mipsched", *map(str, arguments)]
-    process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    while process.poll() is None:
-        peak = max(peak, process.memory_info().rss)
-        time.sleep(0.02)
-    if process.returncode:
-        sys.exit(f"failed: {' '.join(command)}")
-    return time.perf_counter() - began, peak / 2**30
-
-
 def overhead(folder: Path, runs: int) -> tuple[float, float]:
     """Return the seconds a run that are not the method's: in a study, and with one command a run."""
     mipsched.write(mipsched.generate("thesis", 5), folder / "tiny.json")
     (folder / "study.toml").write_text(
         f'instances = "tiny.json"\nmethods = "simplified"\nseeds = {list(range(runs))}'
     )
-    alone, _ = measured("solve", folder / "tiny.json", "--method", "simplified", "--out", folder / "r.json")
-    seconds, _ = measured("study", folder / "study.toml", "--out", folder / "small")
+    alone = command("solve", folder / "tiny.json", "--method", "simplified").checked().seconds
+    seconds = command("study", folder / "study.toml", "--out", folder / "small").checked().seconds
     solving = read_runs(folder / "small" / "runs.csv").runtime.sum()
     return (seconds - solving) / runs, alone - solving / runs
 
@@ -81,7 +65,7 @@ def main() -> None:
         folder = Path(scratch)
         in_study, alone = overhead(folder, given.runs)
         fill(folder / "large", given.report_runs, given.jobs)
-        seconds, memory = measured("report", folder / "large")
+        _, _, seconds, memory = command("report", folder / "large").checked()
         size = (folder / "large" / "report.html").stat().st_size / 2**20
     what = f"Report on {given.report_runs:,} runs of {given.jobs // 4} to {given.jobs} jobs"
     print("| Measure | Measured | Target |\n| --- | --- | --- |")

@@ -1,8 +1,9 @@
 """The exact tour solver on TSPLIB's asymmetric files. Target: all 19 proved, in 10 s each."""
 
 import argparse
-import csv
 from pathlib import Path
+
+from harness import known_values
 
 from mipsched import tsp
 from mipsched.core.budget import Budget
@@ -16,8 +17,7 @@ def main() -> None:
     parser.add_argument("--files", default="*.atsp", help="a pattern; *.tsp gives the symmetric files")
     arguments = parser.parse_args()
     folder = arguments.data / "tsplib"
-    with (folder / "known.csv").open() as table:
-        known = {row["instance"]: int(row["value"]) for row in csv.DictReader(table)}
+    known = known_values(folder)
     print("| File | Nodes | Assignment | Subtour LP | Bound | Length | Known | Seconds |")
     print("| --- |" + " ---: |" * 7)
     paths, times = sorted(folder.glob(arguments.files)), []

@@ -14,6 +14,9 @@ from .run import Run
 Values = cp_model.CpSolverSolutionCallback
 """Gives `value(expression)` and `boolean_value(literal)` for one solution."""
 
+AT_ROOT = {"stop_after_root_propagation": True, "linearization_level": 2, "num_workers": 1}
+"""The parameters of a root bound."""
+
 _POLL_SECONDS = 0.02
 
 

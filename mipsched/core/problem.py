@@ -108,7 +108,7 @@ class Problem(ABC, Generic[T]):
     small_cases: ClassVar[str | None] = None
 
     @abstractmethod
-    def check(self, instance: T, schedule: Schedule) -> Cost:
+    def check(self, instance: T, schedule: Schedule, /) -> Cost:
         """Return the cost of a schedule from anywhere, or raise ScheduleFault. Shares no method's logic."""
 
     @abstractmethod
@@ -116,11 +116,11 @@ class Problem(ABC, Generic[T]):
         """Read a document without its `format` and `problem`. An InputError names the field."""
 
     @abstractmethod
-    def to_json(self, instance: T) -> dict[str, Any]:
+    def to_json(self, instance: T, /) -> dict[str, Any]:
         """The inverse of `from_json`."""
 
     @abstractmethod
-    def chart(self, instance: T, schedule: Schedule) -> Chart: ...
+    def chart(self, instance: T, schedule: Schedule, /) -> Chart: ...
 
     def configure(self, instance: T, settings: Mapping[str, Any]) -> T:
         """Apply what the user set beside the file, such as a shop's objective."""

@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from .errors import ScheduleFault
+from .records import whole_number
+
 Row = dict[str, Any]
 
 
@@ -27,6 +30,15 @@ class Cost:
     @property
     def objective(self) -> int:
         return self.criteria[0]
+
+
+def whole_field(row: Row, name: str, place: str) -> int:
+    """Return a whole number from a row that anyone may have written, or raise ScheduleFault."""
+    value = row.get(name)
+    try:
+        return value if type(value) is int else whole_number(value)
+    except ValueError as failure:
+        raise ScheduleFault(f"{place}: {name}: {failure}") from None
 
 
 def in_user_units(cost: int, cost_scale: int) -> float:

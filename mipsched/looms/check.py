@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from ..core.errors import ScheduleFault
-from ..core.records import shown, whole_number
-from ..core.schedule import Cost, Row, Schedule
+from ..core.records import shown
+from ..core.schedule import Cost, Row, Schedule, whole_field
 from .instance import Loom, Mill
 
 Span = tuple[int, int]
@@ -65,7 +65,7 @@ def timetables(mill: Mill, schedule: Schedule) -> list[Timetable]:
                 raise ScheduleFault(f"{place}: loom {own.loom.id} has a second major setup")
             own.major = _span(row, place)
         elif row.get("kind") == "minor":
-            task, step = _task(own, row, place), _whole(row, "step", place)
+            task, step = _task(own, row, place), whole_field(row, "step", place)
             if not 1 <= step <= len(mill.crews):
                 raise ScheduleFault(f"{place}: step {step} is not between 1 and {len(mill.crews)}")
             if (task, step - 1) in own.steps:
@@ -165,12 +165,4 @@ def _task(own: Timetable, row: Row, place: str) -> int:
 
 
 def _span(row: Row, place: str) -> Span:
-    return _whole(row, "start", place), _whole(row, "end", place)
-
-
-def _whole(row: Row, field: str, place: str) -> int:
-    value = row.get(field)
-    try:
-        return value if type(value) is int else whole_number(value)
-    except ValueError as failure:
-        raise ScheduleFault(f"{place}: {field}: {failure}") from None
+    return whole_field(row, "start", place), whole_field(row, "end", place)

@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import Field
 
-from ..core.cpsat import Outcome, solve_model
+from ..core.cpsat import AT_ROOT, Outcome, solve_model
 from ..core.machine import require_memory
 from ..core.problem import Method
 from ..core.records import Options
@@ -78,8 +78,7 @@ def _work(run: Run[Mill], options: CpOptions) -> None:
 
 
 def _root_bound(run: Run[Mill], _: object) -> None:
-    parameters = {"stop_after_root_propagation": True, "linearization_level": 2}
-    solve_whole(run.part(threads=1), first_plan(run, "greedy"), parameters=parameters)
+    solve_whole(run.part(threads=1), first_plan(run, "greedy"), parameters=AT_ROOT)
 
 
 METHOD = Method("The paper's model on CP-SAT, guided by a template", _work, CpOptions, admit)

@@ -3,12 +3,9 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar
 
-from ..core.chart import Chart
 from ..core.problem import Problem
-from ..core.schedule import Cost, Schedule
-from .chart import chart
-from .check import check
-from .document import from_json, to_json
+from ..core.schedule import Schedule
+from . import chart, check, document
 from .instance import Mill
 
 
@@ -28,17 +25,10 @@ class LoomsProblem(Problem[Mill]):
     }
     generators: ClassVar[Mapping[str, str]] = {"looms": f"{__package__}.generate:LOOMS"}
 
-    def check(self, instance: Mill, schedule: Schedule) -> Cost:
-        return check(instance, schedule)
-
-    def chart(self, instance: Mill, schedule: Schedule) -> Chart:
-        return chart(instance, schedule)
-
-    def from_json(self, document: Mapping[str, Any]) -> Mill:
-        return from_json(document)
-
-    def to_json(self, instance: Mill) -> dict[str, Any]:
-        return to_json(instance)
+    check = staticmethod(check.check)
+    chart = staticmethod(chart.chart)
+    from_json = staticmethod(document.from_json)
+    to_json = staticmethod(document.to_json)
 
     def schedule_from_order(self, instance: Mill, order: Iterable[Any]) -> Schedule:
         from .plan import schedule_of

@@ -4,8 +4,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..core.errors import ScheduleFault
-from ..core.records import whole_number
-from ..core.schedule import Cost, Row, Schedule
+from ..core.schedule import Cost, Schedule, whole_field
 from .instance import EDGE, Shop
 
 
@@ -64,7 +63,8 @@ def _placed(shop: Shop, schedule: Schedule) -> list[_Placed]:
         machine = shop.machine_position.get(str(row.get("machine")), -1)
         if machine not in durations:
             raise ScheduleFault(f"{shop.label(index)} cannot run on machine {row.get('machine')}")
-        start, end = _time(row, "start"), _time(row, "end")
+        place = f"job {row['job']} operation {row['operation']}"
+        start, end = whole_field(row, "start", place), whole_field(row, "end", place)
         if end - start != durations[machine]:
             raise ScheduleFault(
                 f"{shop.label(index)} runs for {end - start}, "
@@ -102,10 +102,3 @@ def _check_lag(shop: Shop, before: _Placed, after: _Placed, least: int, most: in
             f"{shop.label(after.operation)} starts at {after.start} and {shop.label(before.operation)} "
             f"ends at {before.end}, but the lag between them must be {rule}"
         )
-
-
-def _time(row: Row, field: str) -> int:
-    try:
-        return whole_number(row.get(field))
-    except ValueError as failure:
-        raise ScheduleFault(f"job {row['job']} operation {row['operation']}: {field}: {failure}") from None

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.cpsat import Outcome, solve_model
+from ..core.cpsat import AT_ROOT, Outcome, solve_model
 from ..core.machine import require_memory
 from ..core.problem import Method
 from ..core.run import Run
@@ -106,7 +106,6 @@ def work(run: Run[Shop], _: object) -> None:
 
 def _root_bound(run: Run[Shop], _: object) -> None:
     shop = run.instance
-    parameters = {"stop_after_root_propagation": True, "linearization_level": 2}
     alone = run.part(threads=1)
     minimise(
         alone,
@@ -115,7 +114,7 @@ def _root_bound(run: Run[Shop], _: object) -> None:
         {},
         lambda _: None,
         on_bound=run.prove,
-        parameters=parameters,
+        parameters=AT_ROOT,
     )
 
 

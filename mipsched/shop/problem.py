@@ -6,13 +6,9 @@ from typing import Any, ClassVar
 
 from pydantic import Field
 
-from ..core.chart import Chart
 from ..core.problem import Problem
 from ..core.records import Options, parse
-from ..core.schedule import Cost, Schedule
-from .chart import chart
-from .check import check
-from .document import from_json, to_json
+from . import chart, check, document
 from .instance import Shop
 
 
@@ -50,17 +46,10 @@ class ShopProblem(Problem[Shop]):
     model_link = f"{__package__}.model_link:LINK"
     small_cases = f"{__package__}.small_cases:CASES"
 
-    def check(self, instance: Shop, schedule: Schedule) -> Cost:
-        return check(instance, schedule)
-
-    def chart(self, instance: Shop, schedule: Schedule) -> Chart:
-        return chart(instance, schedule)
-
-    def from_json(self, document: Mapping[str, Any]) -> Shop:
-        return from_json(document)
-
-    def to_json(self, instance: Shop) -> dict[str, Any]:
-        return to_json(instance)
+    check = staticmethod(check.check)
+    chart = staticmethod(chart.chart)
+    from_json = staticmethod(document.from_json)
+    to_json = staticmethod(document.to_json)
 
     def configure(self, instance: Shop, settings: Mapping[str, Any]) -> Shop:
         from .generate import multiplied, with_lags

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from pydantic import Field
 
+from ..core.machine import free_memory
 from ..core.problem import Method
 from ..core.run import Run
 from ..core.supervisor import in_parallel
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from .local_search.annealing import Annealer
 
 _ROOMS = (250_000, 1_000_000, 4_000_000, 16_000_000)
+_BYTES_AN_ARC = 120
 _MOST_JOBS_FOR_A_MIP = 16
 _RETRY_AT_GAP_SHARE = 0.85
 
@@ -35,7 +37,8 @@ def _prover(run: Run[SingleMachine], annealer: "Annealer") -> Iterator[None]:
     yield from proof.bounding()
     if not proof.exact and run.instance.size <= _MOST_JOBS_FOR_A_MIP:
         _finish_by_mip(run)
-    for room in _ROOMS:
+    rooms = [room for room in _ROOMS if room * _BYTES_AN_ARC < free_memory()] or [_ROOMS[0]]
+    for room in rooms:
         proof.search(width=room // (8 * max(run.instance.size, 50)))
         yield
         yield from proof.closing(room)
@@ -45,7 +48,7 @@ def _prover(run: Run[SingleMachine], annealer: "Annealer") -> Iterator[None]:
             yield
             if _gap(run) < _RETRY_AT_GAP_SHARE * tried_at:
                 break
-        yield from proof.closing(_ROOMS[-1])
+        yield from proof.closing(rooms[-1])
 
 
 def _gap(run: Run[SingleMachine]) -> int:

@@ -1,8 +1,7 @@
 """The checker. It reads the rules straight off the data and uses no method's code."""
 
 from ..core.errors import ScheduleFault
-from ..core.records import whole_number
-from ..core.schedule import Cost, Row, Schedule, in_user_units
+from ..core.schedule import Cost, Schedule, in_user_units, whole_field
 from .instance import START, SingleMachine
 
 
@@ -17,7 +16,7 @@ def check(instance: SingleMachine, schedule: Schedule) -> Cost:
             raise ScheduleFault(f"row {number}: job {name} {cause}")
         index = unscheduled.pop(name)
         job = instance.jobs[index]
-        start, end = _time(row, "start"), _time(row, "end")
+        start, end = whole_field(row, "start", f"job {name}"), whole_field(row, "end", f"job {name}")
         if end - start != job.processing_time:
             raise ScheduleFault(f"job {name} runs for {end - start}, but takes {job.processing_time}")
         if start < job.release:
@@ -42,10 +41,3 @@ def check(instance: SingleMachine, schedule: Schedule) -> Cost:
     parts = {"earliness_cost": earliness, "tardiness_cost": tardiness, "setup_cost": setups}
     figures = {name: in_user_units(value, instance.cost_scale) for name, value in parts.items()}
     return Cost((earliness + tardiness + setups,), figures)
-
-
-def _time(row: Row, field: str) -> int:
-    try:
-        return whole_number(row.get(field))
-    except ValueError as failure:
-        raise ScheduleFault(f"job {row['job']}: {field}: {failure}") from None

@@ -5,7 +5,7 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from ...core.cpsat import Values, solve_model
+from ...core.cpsat import AT_ROOT, Values, solve_model
 from ...core.problem import Method
 from ...core.records import Options
 from ...core.run import Run
@@ -58,8 +58,7 @@ def _solve(run: Run[SingleMachine], options: CpOptions) -> None:
 
 
 def _root_bound(run: Run[SingleMachine], _: Options) -> None:
-    at_root = {"stop_after_root_propagation": True, "num_workers": 1, "linearization_level": 2}
-    parameters = _parameters(run.instance) | at_root
+    parameters = _parameters(run.instance) | AT_ROOT
     solve_model(run, _built(run).sat, lambda values: None, run.prove, parameters=parameters)
 
 
