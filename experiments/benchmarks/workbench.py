@@ -51,8 +51,9 @@ def limits(etss: Path) -> None:
     )
     solve += ("--warm-start-time", 1)
     cases = [(f"Limit of {limit} s", 1.1 * limit + 5, limit, None) for limit in (3, 8)]
-    cases += [("Ctrl-C after 3 s, in the build", 5, 600, (3, signal.SIGINT))]
-    cases += [("SIGTERM after 8 s, in presolve", 5, 600, (8, signal.SIGTERM))]
+    cases += [("Ctrl-C after 3 s", 5, 600, (3, signal.SIGINT))]
+    cases += [("SIGTERM after 8 s", 5, 600, (8, signal.SIGTERM))]
+    cases += [("Ctrl-C after 12 s", 5, 600, (12, signal.SIGINT))]
     for name, allowed, limit, send in cases:
         finished = command(*solve, "--time-limit", limit, send=send)
         kept = finished.json["objective"] <= finished.json["warm_start"]["objective"]
