@@ -32,6 +32,19 @@ def inlined(function: F) -> F:
     return cast(F, numba.njit(**options)(function))
 
 
+def summing(function: F) -> F:
+    """A leaf that may add in any order, so that its sums are vectorised. Not for values that prove."""
+    options = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False, "fastmath": {"reassoc"}}
+    return cast(F, numba.njit(**options)(function))
+
+
+@inlined
+def soft_min(old: float, new: float, width: float, inverse: float) -> tuple[float, float]:
+    """Return the minimum, rounded off where the two are within `width`, and the share of `new` in it."""
+    near = max(0.0, 1.0 - abs(old - new) * inverse)
+    return min(old, new) - 0.25 * width * near * near, 1.0 - 0.5 * near if new < old else 0.5 * near
+
+
 @intrinsic
 def _atomic_first(_context: Any, flag: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

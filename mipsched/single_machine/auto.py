@@ -30,10 +30,16 @@ class AutoOptions(SearchOptions):
 
 def _prover(run: Run[SingleMachine], annealer: "Annealer") -> Iterator[None]:
     """Prove all that can be proved, then search until a better schedule makes a new try worthwhile."""
+    from .batching.ladder import Ladder
     from .lagrangian.proof import Proof
 
     proof = Proof(run, annealer.polish)
     yield from annealer.first_steps()
+    family = annealer.walk.family
+    ladder = Ladder(run, family, proof.tariff, 1 / 3 if run.threads == 1 else 1) if family.size else None
+    if ladder:
+        # Only the Lagrangian bound can close, and the fewer the jobs, the likelier it is to.
+        yield from ladder.steps(most_cells=run.instance.size**3)
     yield from proof.bounding()
     if not proof.exact and run.instance.size <= _MOST_JOBS_FOR_A_MIP:
         _finish_by_mip(run)
@@ -42,6 +48,8 @@ def _prover(run: Run[SingleMachine], annealer: "Annealer") -> Iterator[None]:
         proof.search(width=room // (8 * max(run.instance.size, 50)))
         yield
         yield from proof.closing(room)
+        if ladder:
+            yield from ladder.steps(most_cells=4 * room)
     while True:
         tried_at = _gap(run)
         for _ in annealer.steps():

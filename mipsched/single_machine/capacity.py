@@ -33,16 +33,18 @@ class Tariff(NamedTuple):
     bound: int
 
 
-def _least_before(matrix: np.ndarray) -> np.ndarray:
+def least_before(matrix: np.ndarray) -> np.ndarray:
+    """Return each job's least setup after another job."""
     return without_diagonal(matrix[:START]).min(axis=0) if len(matrix) > 2 else matrix[START]
 
 
 def least_setup_cost(instance: SingleMachine) -> int:
-    after_a_job = _least_before(instance.setup_cost)
+    after_a_job = least_before(instance.setup_cost)
     return int(after_a_job.sum() + (instance.setup_cost[START] - after_a_job).min())
 
 
-def _interpolation(knots: np.ndarray, times: np.ndarray) -> sparse.csr_array:
+def interpolation(knots: np.ndarray, times: np.ndarray) -> sparse.csr_array:
+    """Return the matrix that takes values at `knots` to values at `times`."""
     times = np.clip(times.ravel(), knots[0], knots[-1])
     period = np.clip(np.searchsorted(knots, times) - 1, 0, len(knots) - 2)
     share = (times - knots[period]) / (knots[period + 1] - knots[period])
@@ -60,7 +62,7 @@ def tariff_along(instance: SingleMachine, order: Sequence[int]) -> Tariff:
 def best_tariff(instance: SingleMachine, order: Sequence[int], budget: Budget) -> Tariff:
     """Improve the prices of time along a good `order`, and return them with the bound that they prove."""
     data, n = instance.arrays, instance.size
-    setups = _least_before(instance.setup_time)
+    setups = least_before(instance.setup_time)
     held = (data.length + setups)[:, None]
     # The first job may need less of a setup, so the machine's time begins that much before 0.
     opens = min(0, int((instance.setup_time[START] - setups).min()))
@@ -74,7 +76,7 @@ def best_tariff(instance: SingleMachine, order: Sequence[int], budget: Budget) -
     choices = np.maximum(choices, (data.release + data.length)[:, None])
     penalty = data.early_weight[:, None] * np.maximum(data.due_from[:, None] - choices, 0)
     penalty += data.late_weight[:, None] * np.maximum(choices - data.due[:, None], 0)
-    usage = _interpolation(knots, choices) - _interpolation(knots, choices - held)
+    usage = interpolation(knots, choices) - interpolation(knots, choices - held)
     prices = np.diff(np.interp(knots, along.knots, along.total)) / widths
     typical = prices.mean() + data.late_weight.mean() + data.early_weight.mean() + 1e-9
     best = Tariff(knots, np.zeros(len(knots)), math.floor(penalty.min(axis=1).sum() * (1 - 1e-12)))

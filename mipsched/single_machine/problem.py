@@ -26,7 +26,8 @@ class SingleMachineProblem(Problem[SingleMachine]):
         "assignment": f"{__package__}.tour_bounds:ASSIGNMENT",
         "subtour-lp": f"{__package__}.tour_bounds:SUBTOUR_LP",
         "tsp": f"{__package__}.tour_bounds:TSP",
-        "lagrangian": f"{__package__}.lagrangian.bound:METHOD",
+        "lagrangian": f"{__package__}.guided_bounds:LAGRANGIAN",
+        "batches": f"{__package__}.guided_bounds:BATCHES",
         "mdd": f"{__package__}.mdd.method:BOUND",
         "root:cp": f"{__package__}.cp.method:ROOT_BOUND",
     }

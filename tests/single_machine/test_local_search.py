@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 
 import mipsched
-from mipsched.single_machine import timed
+from mipsched.single_machine import Job, SingleMachine, timed
 from mipsched.single_machine.check import check
-from mipsched.single_machine.local_search import curves, moves, packed
+from mipsched.single_machine.local_search import candidates, curves, moves, outlook, packed
 from tests.single_machine.reference import awkward, awkward_instances, optimum
 from tests.single_machine.test_boctor import cost_without_idling
 
@@ -31,6 +31,7 @@ def walk_with_idle_time(instance):
     """Price moves on curves that earlier moves have left partly stale."""
     data, n = moves.as_floats(instance), instance.size
     tour, state = moves.Tour(np.arange(n), np.arange(n)), curves.empty_curves(n)
+    curves.set_steepest(state, 1 + data.late_weight.sum() + data.early_weight.sum())
     for step, move in enumerate(some_moves(n, 60)):
         order = moved(tour.order.tolist(), move)
         penalty = check(instance, timed(instance, order)).objective - setup_costs(instance, order)
@@ -63,13 +64,52 @@ def test_packed_prices_are_exact_and_the_screen_loses_no_gain_without_releases(i
         np.arange(instance.size),
         packed.empty_packed(instance.size),
     )
-    packed.repack(data, order, state, 0)
+    packed.repack(data, order, state, 0, len(order))
     for move in some_moves(instance.size, 40):
         after = moved(order.tolist(), move)
         change = cost_without_idling(instance, after) - setup_costs(instance, after) - state.penalty[-1]
         assert packed.penalty_change(data, order, state, move, np.inf) == change
         if not instance.arrays.release.any():
             assert packed.penalty_change(data, order, state, move, change + 1) == change
+
+
+def long_busy_order(n=700):
+    """Every job is a little early, and one block holds them all: each leaves a kink in the curves."""
+    return SingleMachine([Job(k, 10, 0, 10 * k + 2000 - k, None, 1, 900) for k in range(n)])
+
+
+def test_curves_stay_exact_along_one_long_block():
+    instance = long_busy_order()
+    data, order, state = moves.as_floats(instance), np.arange(instance.size), curves.empty_curves(700)
+    curves.set_steepest(state, 2 * candidates.timing_of(instance, order).prices.max() + 2700)
+    for k in (0, 5, 350, 690):
+        move = moves.Move(k, k + 1, k + 1, k + 3)
+        exact = check(instance, timed(instance, moved(order.tolist(), move))).objective
+        assert curves.penalty_after(data, order, state, move, np.inf) == pytest.approx(exact, rel=1e-4)
+
+
+@settings(max_examples=100)
+@given(awkward_instances(9))
+def test_the_survey_reads_a_best_timing(instance):
+    data, n = moves.as_floats(instance), instance.size
+    order, state, seen = np.arange(n), curves.empty_curves(n), outlook.empty_outlook(n)
+    curves.set_steepest(state, 1 + data.late_weight.sum() + data.early_weight.sum())
+    least = curves.total_penalty(data, order, state)
+    outlook.survey(data, order, state, seen)
+    assert sum(job.penalty(end) for job, end in zip(instance.jobs, seen.end[1:], strict=False)) == least
+
+
+@settings(max_examples=100)
+@given(awkward_instances(9))
+def test_repacking_after_a_move_matches_packing_afresh(instance):
+    data, n = moves.as_floats(instance), instance.size
+    tour, kept = moves.Tour(np.arange(n), np.arange(n)), packed.empty_packed(n)
+    packed.repack(data, tour.order, kept, 0, n)
+    for move in some_moves(n, 40):
+        moves.apply(tour, move)
+        packed.repack(data, tour.order, kept, move.a, move.d)
+        packed.repack(data, tour.order, fresh := packed.empty_packed(n), 0, n)
+        assert np.array_equal(kept, fresh)
 
 
 @pytest.mark.parametrize("seed", range(25))

@@ -6,10 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..instance import START, SingleMachine
-from ..local_search.candidates import neighbours_in, ranked_neighbours, smoothed
+from ..local_search.candidates import neighbours_in, ranked_neighbours, smoothed, timing_of
 from ..local_search.moves import as_floats
-from ..time_prices import time_prices
-from ..timing import best_timing
 from .grid import Grid
 
 
@@ -32,13 +30,14 @@ def start_from(instance: SingleMachine, indices: list[int]) -> Start:
 
     Prices that are too low do little harm. A short job priced too high makes paths run it for ever.
     """
-    order, ends, data = np.array(indices), best_timing(instance, indices), as_floats(instance)
-    time_price = smoothed(np.array(time_prices(instance, indices, ends), float), 1)
+    order, data = np.array(indices), as_floats(instance)
+    timing = timing_of(instance, order)
+    ends, time_price = timing.ends.astype(np.int64).tolist(), smoothed(timing.prices, 1)
     penalties = [instance.jobs[job].penalty(end) for job, end in zip(indices, ends, strict=True)]
-    setups = ranked_neighbours(instance, data, order)[1][:, order, 0].mean(axis=0)
+    setups = ranked_neighbours(data, order, timing)[1][:, order, 0].mean(axis=0)
     prices = penalties + time_price * data.length[order] + setups
     cost = sum(penalties) + data.setup_cost[np.append(START, order[:-1]), order].sum()
-    scale = np.minimum(neighbours_in(instance, data, order).scale, 1 + 2 * cost / instance.size)
+    scale = np.minimum(neighbours_in(data, order, timing).scale, 1 + 2 * cost / instance.size)
     position = np.argsort(order)
     return Start(prices[position], np.array(ends)[position], time_price[position], scale[position])
 

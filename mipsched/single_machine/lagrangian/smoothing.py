@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.budget import Budget
-from ...core.compiled import inlined, leaf
+from ...core.compiled import leaf, soft_min
 from ...core.quasi_newton import Enough, descend
 from .graph import Graph
 
@@ -32,13 +32,6 @@ def empty_blend(graph: Graph) -> Blend:
     return Blend(np.zeros(nodes), np.zeros(nodes), *shares)
 
 
-@inlined
-def _soft_min(old: float, new: float, width: float, inverse: float) -> tuple[float, float]:
-    """Return the minimum, rounded off where the two are within `width`, and the share of `new` in it."""
-    near = max(0.0, 1.0 - abs(old - new) * inverse)
-    return min(old, new) - 0.25 * width * near * near, 1.0 - 0.5 * near if new < old else 0.5 * near
-
-
 @leaf
 def blended(graph: Graph, prices: np.ndarray, widths: np.ndarray, blend: Blend, runs: np.ndarray) -> float:
     """Return the rounded cost of the shortest path, and put how often each job runs in `runs`."""
@@ -47,14 +40,14 @@ def blended(graph: Graph, prices: np.ndarray, widths: np.ndarray, blend: Blend, 
         width, best = widths[graph.step[node]], _FAR
         inverse = 1.0 / width
         for arc in range(graph.first_arc[node], graph.first_arc[node + 1]):
-            best, blend.arc_share[arc] = _soft_min(
+            best, blend.arc_share[arc] = soft_min(
                 best, value[graph.tail[arc]] + graph.cost[arc], width, inverse
             )
         best -= prices[graph.job[node]]
         if graph.waits_from[node] >= 0:
-            best, blend.wait_share[node] = _soft_min(best, value[graph.waits_from[node]], width, inverse)
+            best, blend.wait_share[node] = soft_min(best, value[graph.waits_from[node]], width, inverse)
         if graph.final[node]:
-            total, blend.end_share[node] = _soft_min(total, best, width, inverse)
+            total, blend.end_share[node] = soft_min(total, best, width, inverse)
         value[node], flow[node] = best, 0.0
     runs[:] = 0.0
     unended = 1.0

@@ -9,16 +9,22 @@ import numpy as np
 
 from ...core.compiled import leaf, random_state, stopped, uniform
 from ...core.run import Run
+from ..families import batch_families
 from ..instance import Arrays, SingleMachine
 from ..timing import best_timing, order_of, timed
-from .candidates import neighbours_in
-from .curves import Curves, empty_curves, mark_stale, penalty_after, total_penalty
+from .batch_moves import draw_for_batch
+from .candidates import neighbours_in, setup_worth, timing_of
+from .curves import Curves, empty_curves, mark_stale, penalty_after, set_steepest, total_penalty
 from .moves import Neighbours, Tour, apply, as_floats, draw, fits, job_before, setup_cost_change
+from .outlook import Outlook, empty_outlook, likely_change, survey
 from .packed import Packed, empty_packed, penalty_change, repack
 
-_TRIES_A_POSITION = 16
+_TRIES_A_POSITION, _TRIES_FOR_BATCHES = 16, 6
+_SHORT_MOVE = 6
 # The heat follows the share of moves that go uphill. Orders of every kind freeze between these shares.
 _FIRST_UPHILL, _LAST_UPHILL = 0.005, 0.0004
+# Jobs of one family change places at any heat. There it is a falling share of what a setup costs.
+_FIRST_BATCH_HEAT, _LAST_BATCH_HEAT = 0.35, 0.04
 _QUENCH_FROM = 0.93
 _FIRST_ROUND_SWEEPS = 100
 _POLISH_SWEEPS, _POLISH_FROM = 300, 0.8
@@ -30,6 +36,9 @@ class Walk(NamedTuple):
     tour: Tour
     packed: Packed
     curves: Curves
+    outlook: Outlook
+    family: np.ndarray
+    """Each job's, or empty if batches play no part."""
     best: np.ndarray
     random: np.ndarray
 
@@ -47,15 +56,21 @@ def sweep(
     for k in range(n):
         setups += data.setup_cost[job_before(order, k), order[k]]
         walk.best[k] = order[k]
-    repack(data, order, walk.packed, 0)
+    repack(data, order, walk.packed, 0, n)
     penalty = total_penalty(data, order, walk.curves) if idle else walk.packed.penalty[n]
     best, uphill = setups + penalty, 0
     for visit in range(sweeps * n):
         if stopped(flag):
             break
         k, allowed = visit % n, -1.0
-        for _ in range(_TRIES_A_POSITION):
-            move = draw(walk.tour, neighbours, k, walk.random)
+        if idle and k == 0:
+            penalty = total_penalty(data, order, walk.curves)
+            survey(data, order, walk.curves, walk.outlook)
+        for tried in range(_TRIES_A_POSITION):
+            if len(walk.family) and tried < _TRIES_FOR_BATCHES:
+                move = draw_for_batch(order, walk.family, k, walk.random)
+            else:
+                move = draw(walk.tour, neighbours, k, walk.random)
             if not fits(move, n):
                 continue
             if allowed < 0:
@@ -64,6 +79,8 @@ def sweep(
             scale = neighbours.scale[(move.a + move.d - 1) // 2]
             limit = allowed * scale - setup_change
             if idle:
+                if move.d - move.a > _SHORT_MOVE and likely_change(data, order, walk.outlook, move) >= limit:
+                    continue
                 change = penalty_after(data, order, walk.curves, move, penalty + limit) - penalty
             else:
                 change = penalty_change(data, order, walk.packed, move, limit)
@@ -72,7 +89,7 @@ def sweep(
                 if idle:
                     mark_stale(walk.curves, move)
                 else:
-                    repack(data, order, walk.packed, move.a)
+                    repack(data, order, walk.packed, move.a, move.d)
                 setups, penalty, allowed = setups + setup_change, penalty + change, -1.0
                 uphill += setup_change + change > 0.25 * heat * scale
                 if setups + penalty < best:
@@ -85,12 +102,15 @@ def sweep(
 class Annealer:
     """One thread's search. Rounds grow longer: a good schedule early, and a better one late."""
 
-    def __init__(self, run: Run[SingleMachine], data: Arrays, stream: int, timed_rounds: bool) -> None:
+    def __init__(
+        self, run: Run[SingleMachine], data: Arrays, family: np.ndarray, stream: int, timed_rounds: bool
+    ) -> None:
         """With `timed_rounds` the last round is fitted to the time left, so runs no longer repeat exactly."""
         n = run.instance.size
         self.run, self.data, self.timed_rounds = run, data, timed_rounds
         tour = Tour(np.arange(n), np.arange(n))
-        self.walk = Walk(tour, empty_packed(n), empty_curves(n), np.arange(n), random_state(run.seed, stream))
+        pricing = empty_packed(n), empty_curves(n), empty_outlook(n)
+        self.walk = Walk(tour, *pricing, family, np.arange(n), random_state(run.seed, stream))
         self._first_heat = 1.0
         self.choices = np.random.default_rng([run.seed, stream])
 
@@ -132,7 +152,9 @@ class Annealer:
         while progress < 1:
             if stage < int(progress * stages):
                 stage = int(progress * stages)
-                neighbours = neighbours_in(instance, self.data, walk.tour.order)
+                neighbours = self._take_bearings()
+            if len(walk.family):
+                heat = _FIRST_BATCH_HEAT * (_LAST_BATCH_HEAT / _FIRST_BATCH_HEAT) ** progress
             batch = min(at_once, math.ceil(sweeps / (3 * stages)))
             quench = min(1.0, max(0.02, (1 - progress) / (1 - _QUENCH_FROM)))
             cost, uphill = sweep(self.data, walk, neighbours, idle, heat * quench, batch, run.budget.flag)
@@ -150,10 +172,18 @@ class Annealer:
             yield
         run.offer(timed(instance, walk.best))
 
+    def _take_bearings(self) -> Neighbours:
+        data, order, family = self.data, self.walk.tour.order, self.walk.family
+        timing = timing_of(self.run.instance, order)
+        heaviest = max(data.late_weight.max(), data.early_weight.max(), 1.0)
+        set_steepest(self.walk.curves, 2 * timing.prices.max() + 3 * heaviest)
+        neighbours = neighbours_in(data, order, timing)
+        return neighbours._replace(scale=setup_worth(data, order, timing)) if len(family) else neighbours
+
     def _idle_time_matters(self) -> bool:
         """Whether to pay for exact timing in this round. Short orders get it now and then anyway."""
         instance, order, packed = self.run.instance, self.walk.tour.order, self.walk.packed
-        repack(self.data, order, packed, 0)
+        repack(self.data, order, packed, 0, len(order))
         if packed.waits[-1] > packed.waits[len(order) // 4]:
             return True
         if not self.data.early_weight.any():
@@ -165,5 +195,5 @@ class Annealer:
 
 def annealers(run: Run[SingleMachine], count: int, timed_rounds: bool) -> list[Annealer]:
     """Return independent searches, which share the run's best schedule between rounds."""
-    data = as_floats(run.instance)
-    return [Annealer(run, data, stream, timed_rounds) for stream in range(count)]
+    data, family = as_floats(run.instance), batch_families(run.instance)
+    return [Annealer(run, data, family, stream, timed_rounds) for stream in range(count)]

@@ -1,5 +1,7 @@
 """Candidate lists: the pairs of jobs that could be neighbours at little cost, given the present schedule."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...core.compiled import kernel, leaf
@@ -12,6 +14,19 @@ from .packed import penalty_at
 _LIST_LENGTH = 12
 _REACH = 300
 _SCALE_RANK = 4
+
+
+class Timing(NamedTuple):
+    """By position: the best completion times, and what the machine's time is worth before each job."""
+
+    ends: np.ndarray
+    prices: np.ndarray
+
+
+def timing_of(instance: SingleMachine, order: np.ndarray) -> Timing:
+    indices = order.tolist()
+    ends = best_timing(instance, indices)
+    return Timing(np.array(ends, float), np.array(time_prices(instance, indices, ends), float))
 
 
 @leaf
@@ -61,24 +76,30 @@ def smoothed(values: np.ndarray, reach: int) -> np.ndarray:
     return np.convolve(padded, np.full(2 * reach + 1, 1 / (2 * reach + 1)), mode="valid")
 
 
-def ranked_neighbours(
-    instance: SingleMachine, data: Arrays, order: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
+def _cautious_prices(data: Arrays, timing: Timing) -> np.ndarray:
+    """Time that costs nothing at the margin still costs something once a move has used up the slack."""
+    return smoothed(timing.prices, 1) + 0.5 * data.late_weight.mean()
+
+
+def ranked_neighbours(data: Arrays, order: np.ndarray, timing: Timing) -> tuple[np.ndarray, np.ndarray]:
     """Return each job's best successors and predecessors, and what having each next to it would cost."""
-    n, indices = len(order), order.tolist()
-    ends = best_timing(instance, indices)
-    prices = smoothed(np.array(time_prices(instance, indices, ends), float), 1)
-    # Time that costs nothing at the margin still costs something once a move has used up the slack.
-    prices += 0.5 * data.late_weight.mean()
-    shape = (2, n, min(_LIST_LENGTH, n - 1))
+    shape = (2, len(order), min(_LIST_LENGTH, len(order) - 1))
     lists, scores = np.zeros(shape, np.int64), np.full(shape, np.inf)
-    _fill(data, order, np.array(ends, float), prices, lists, scores)
+    _fill(data, order, timing.ends, _cautious_prices(data, timing), lists, scores)
     return lists, scores
 
 
-def neighbours_in(instance: SingleMachine, data: Arrays, order: np.ndarray) -> Neighbours:
-    lists, scores = ranked_neighbours(instance, data, order)
+def neighbours_in(data: Arrays, order: np.ndarray, timing: Timing) -> Neighbours:
+    lists, scores = ranked_neighbours(data, order, timing)
     spread = scores[0, order, min(_SCALE_RANK, scores.shape[2] - 1)] - scores[0, order, 0]
     scale = smoothed(spread, 3 + len(order) // 16)
     floor = max(0.02 * scale.mean(), 0.02 * data.late_weight.mean() * data.length.mean(), 1.0)
     return Neighbours(lists[0], lists[1], np.maximum(scale, floor))
+
+
+def setup_worth(data: Arrays, order: np.ndarray, timing: Timing) -> np.ndarray:
+    """Return what a typical change of family costs at each position, its time included."""
+    times, costs = (matrix[order[:-1], order[1:]] for matrix in (data.setup_time, data.setup_cost))
+    changes = max(1, np.count_nonzero((times > times.min()) | (costs > costs.min())))
+    time, cost = ((each - each.min()).sum() / changes for each in (times, costs))
+    return np.maximum(cost + time * smoothed(_cautious_prices(data, timing), 12), 1.0)

@@ -4,6 +4,9 @@ The least cost of the first jobs, by the time they are done, is a convex falling
 of the last jobs, by the time they may begin, once time is mirrored. A move needs the curve before
 it, a pass over the jobs that it moves, and a match against the curve after it. Curves are renewed
 only where a move has made them stale and another needs them.
+
+Slopes are cut off at a `steepest` one, which keeps curves short. That lets neighbours overlap at this
+price for each unit of time, so it changes nothing while the machine's time is worth less.
 """
 
 from typing import NamedTuple
@@ -14,7 +17,6 @@ from ...core.compiled import inlined, leaf
 from ..instance import Arrays
 from .moves import Move, job_before
 
-_WALL = 1e200
 _MOST_KINKS = 256
 
 
@@ -30,17 +32,26 @@ class Curves(NamedTuple):
     size: np.ndarray
     least: np.ndarray
     shift: np.ndarray
+    slope: np.ndarray
+    """The sum of the curve's weights."""
+    steepest: np.ndarray
     fresh: np.ndarray
 
 
 def empty_curves(n: int) -> Curves:
-    rows, width = 2 * n + 3, min(2 * n + 4, _MOST_KINKS)
+    rows, width = 2 * n + 3, min(3 * n + 4, _MOST_KINKS)
     kinks, weights = np.zeros((2, rows, width))
-    curves = Curves(
-        kinks, weights, np.zeros(rows, np.int64), np.zeros(rows), np.zeros(rows), np.array([0, n])
+    least, shift, slope = np.zeros((3, rows))
+    return Curves(
+        kinks, weights, np.zeros(rows, np.int64), least, shift, slope, np.zeros(1), np.array([0, n])
     )
-    curves.weights[0, 0], curves.size[0] = _WALL, 1
-    return curves
+
+
+def set_steepest(curves: Curves, slope: float) -> None:
+    """The slope must exceed every weight. All curves are stale afterwards."""
+    curves.steepest[0] = slope
+    curves.weights[0, 0], curves.slope[0], curves.size[0] = 2 * slope, 2 * slope, 1
+    curves.fresh[:] = 0, len(curves.size) // 2 - 1
 
 
 @inlined
@@ -50,8 +61,28 @@ def _copy(curves: Curves, source: int, target: int) -> None:
             curves.kinks[source, k],
             curves.weights[source, k],
         )
-    curves.size[target] = curves.size[source]
+    curves.size[target], curves.slope[target] = curves.size[source], curves.slope[source]
     curves.least[target], curves.shift[target] = curves.least[source], curves.shift[source]
+
+
+@inlined
+def _remove(curves: Curves, r: int, first: int, count: int) -> None:
+    curves.size[r] -= count
+    for k in range(first, curves.size[r]):
+        curves.kinks[r, k], curves.weights[r, k] = curves.kinks[r, k + count], curves.weights[r, k + count]
+
+
+@leaf
+def _merge_closest(curves: Curves, r: int) -> None:
+    """Make room in a full curve, whose prices then become close estimates."""
+    kinks, weights, chosen, least_error = curves.kinks[r], curves.weights[r], 0, np.inf
+    for k in range(curves.size[r] - 1):
+        error = min(weights[k], weights[k + 1]) * (kinks[k + 1] - kinks[k])
+        if error < least_error:
+            chosen, least_error = k, error
+    weights[chosen] += weights[chosen + 1]
+    kinks[chosen] += (kinks[chosen + 1] - kinks[chosen]) * weights[chosen + 1] / weights[chosen]
+    _remove(curves, r, chosen + 1, 1)
 
 
 @inlined
@@ -59,27 +90,33 @@ def _charge_before(curves: Curves, r: int, time: float, weight: float) -> None:
     """Add `weight * max(0, time - t)`."""
     kinks, weights, size = curves.kinks, curves.weights, curves.size[r]
     kink = time - curves.shift[r]
-    if weight == 0 or (size and weights[r, 0] >= _WALL and kink <= kinks[r, 0]):
+    if weight == 0:
         return
+    curves.slope[r] += weight
     k = size
     while k and kinks[r, k - 1] > kink:
         k -= 1
-    if k and kinks[r, k - 1] == kink and weight < _WALL:
+    if k and kinks[r, k - 1] == kink:
         weights[r, k - 1] += weight
         return
-    # A wall hides all before it. A full curve merges kinks, and its prices become estimates.
-    dropped = k if weight >= _WALL else 0
-    if size - dropped == kinks.shape[1]:
-        weights[r, max(k - 1, 0)] += weight
-        return
-    if dropped:
-        for m in range(k, size):
-            kinks[r, m - dropped + 1], weights[r, m - dropped + 1] = kinks[r, m], weights[r, m]
-    else:
-        for m in range(size, k, -1):
-            kinks[r, m], weights[r, m] = kinks[r, m - 1], weights[r, m - 1]
-    kinks[r, k - dropped], weights[r, k - dropped] = kink, weight
-    curves.size[r] = size - dropped + 1
+    for m in range(size, k, -1):
+        kinks[r, m], weights[r, m] = kinks[r, m - 1], weights[r, m - 1]
+    kinks[r, k], weights[r, k], curves.size[r] = kink, weight, size + 1
+
+
+@inlined
+def _level_off(curves: Curves, r: int) -> None:
+    excess, dropped = curves.slope[r] - curves.steepest[0], 0
+    if excess > 0:
+        while curves.weights[r, dropped] <= excess and dropped + 1 < curves.size[r]:
+            excess -= curves.weights[r, dropped]
+            dropped += 1
+        curves.weights[r, dropped] -= excess
+        curves.slope[r] = curves.steepest[0]
+        if dropped:
+            _remove(curves, r, 0, dropped)
+    while curves.size[r] + 3 > curves.kinks.shape[1]:
+        _merge_closest(curves, r)
 
 
 @inlined
@@ -93,16 +130,18 @@ def _charge_after(curves: Curves, r: int, time: float, weight: float) -> None:
         left, worn = left - taken, worn + taken
         curves.weights[r, top] -= taken
         top -= curves.weights[r, top] == 0
-    curves.size[r] = top + 1
+    curves.size[r], curves.slope[r] = top + 1, curves.slope[r] - worn
     _charge_before(curves, r, time, worn)
 
 
 @inlined
 def _append(data: Arrays, curves: Curves, r: int, before: int, job: int) -> None:
     curves.shift[r] += data.setup_time[before, job] + data.length[job]
-    _charge_before(curves, r, data.release[job] + data.length[job], _WALL)
+    if data.release[job]:
+        _charge_before(curves, r, data.release[job] + data.length[job], 2 * curves.steepest[0])
     _charge_before(curves, r, data.due_from[job], data.early_weight[job])
     _charge_after(curves, r, data.due[job], data.late_weight[job])
+    _level_off(curves, r)
 
 
 @leaf
@@ -118,7 +157,9 @@ def _renew(data: Arrays, order: np.ndarray, curves: Curves, a: int, d: int) -> N
             curves.shift[r] += data.setup_time[job, order[k + 1]] + data.length[order[k + 1]]
         _charge_before(curves, r, -data.due[job], data.late_weight[job])
         _charge_after(curves, r, -data.due_from[job], data.early_weight[job])
-        _charge_after(curves, r, -data.release[job] - data.length[job], _WALL)
+        if data.release[job]:
+            _charge_after(curves, r, -data.release[job] - data.length[job], 2 * curves.steepest[0])
+        _level_off(curves, r)
     curves.fresh[0], curves.fresh[1] = max(curves.fresh[0], a), min(curves.fresh[1], d)
 
 

@@ -39,16 +39,31 @@ def slope_at(data: Arrays, job: int, end: float) -> float:
 
 
 @inlined
-def repack(data: Arrays, order: np.ndarray, state: Packed, first: int) -> None:
+def _carry(sums: np.ndarray, first: float) -> None:
+    change = first - sums[0]
+    if change != 0:
+        for k in range(len(sums)):
+            sums[k] += change
+
+
+@inlined
+def repack(data: Arrays, order: np.ndarray, state: Packed, first: int, last: int) -> None:
+    """Renew the state after the jobs at `first..last-1` have changed."""
     before = job_before(order, first)
     for k in range(first, len(order)):
         job = order[k]
         ready = state.end[k] + data.setup_time[before, job]
         end = max(ready, data.release[job]) + data.length[job]
-        state.end[k + 1] = end
-        state.penalty[k + 1] = state.penalty[k] + penalty_at(data, job, end)
-        state.slope[k + 1] = state.slope[k] + slope_at(data, job, end)
-        state.waits[k + 1] = state.waits[k] + (ready < data.release[job])
+        penalty = state.penalty[k] + penalty_at(data, job, end)
+        slope = state.slope[k] + slope_at(data, job, end)
+        waits = state.waits[k] + (ready < data.release[job])
+        if k >= last and end == state.end[k + 1]:
+            _carry(state.penalty[k + 1 :], penalty)
+            _carry(state.slope[k + 1 :], slope)
+            _carry(state.waits[k + 1 :], waits)
+            return
+        state.end[k + 1], state.penalty[k + 1] = end, penalty
+        state.slope[k + 1], state.waits[k + 1] = slope, waits
         before = job
 
 

@@ -1,0 +1,25 @@
+"""Finds the product families that a setup matrix was built from."""
+
+import numpy as np
+
+from .instance import START, SingleMachine
+from .setups import without_diagonal
+
+JOBS_A_FAMILY = 4
+
+
+def batch_families(instance: SingleMachine) -> np.ndarray:
+    """Return each job's family, numbered from 0, or nothing if there are too few jobs a family to batch.
+
+    A family's jobs have the same setups to and from every other job. Rows are compared by a hash:
+    wrong groups would make a search or a bound weaker, but never wrong.
+    """
+    mixers = np.random.default_rng(0).integers(-(2**62), 2**62, (2, 2, instance.size)) | 1
+    signature = np.zeros(instance.size, np.int64)
+    for matrix, (by_row, by_column) in zip((instance.setup_time, instance.setup_cost), mixers, strict=True):
+        between = without_diagonal(matrix[:START])
+        # Within a family the setup is the cheapest, so this is what a job would pay to follow itself.
+        np.fill_diagonal(between, between.min(axis=1))
+        signature += between @ by_row + np.einsum("i,ij->j", by_column, between)
+    kinds, family = np.unique(signature, return_inverse=True)
+    return family if 1 < len(kinds) <= instance.size / JOBS_A_FAMILY else family[:0]

@@ -1,0 +1,59 @@
+"""The bounds `lagrangian` and `batches`: the two parts of `auto`'s proof, each alone and with no closing."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import chain
+
+from ..core.errors import Refusal
+from ..core.problem import Method
+from ..core.run import Run
+from .batching.ladder import Ladder
+from .dispatch import offer_first_schedules
+from .families import JOBS_A_FAMILY, batch_families
+from .instance import SingleMachine
+from .lagrangian.proof import Proof
+from .local_search.annealing import annealers
+
+Steps = Callable[[Run[SingleMachine], Iterator[None]], Iterator[None]]
+
+
+def _lagrangian(run: Run[SingleMachine], search: Iterator[None]) -> Iterator[None]:
+    proof = Proof(run, None)
+    yield from chain([None], search, proof.bounding())
+
+
+def _batches(run: Run[SingleMachine], search: Iterator[None]) -> Iterator[None]:
+    family = batch_families(run.instance)
+    if not family.size:
+        raise Refusal(f"batches needs setups by family, and {JOBS_A_FAMILY} or more jobs a family on average")
+    proof = Proof(run, None)
+    yield from chain([None], search)
+    yield from Ladder(run, family, proof.tariff).steps()
+
+
+def _work(steps: Steps, run: Run[SingleMachine], _options: object) -> None:
+    # The schedules only steer the prices, so they stay out of a result that is to show a bound.
+    own = Run.alone(run.instance, run.budget, run.seed)
+    offer_first_schedules(own)
+    if run.start:
+        own.offer(run.start)
+    if run.instance.size == 1:
+        run.prove(own.objective or 0)
+        return
+    (annealer,) = annealers(own, 1, timed_rounds=False)
+    for _ in steps(own, annealer.first_steps()):
+        run.prove(own.bound or 0)
+        if own.over:
+            break
+    for note in own.ledger.notes:
+        run.note(note)
+
+
+LAGRANGIAN = Method(
+    "A shortest path through (job, time) states, with each job's one run priced out",
+    partial(_work, _lagrangian),
+)
+BATCHES = Method(
+    "For setups by family: a shortest path through batches, with jobs and time priced out",
+    partial(_work, _batches),
+)

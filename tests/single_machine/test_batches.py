@@ -1,0 +1,114 @@
+import random
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import mipsched
+from mipsched import Job, SingleMachine
+from mipsched.core.budget import Budget
+from mipsched.single_machine.batching.ascent import Ascent, Quote
+from mipsched.single_machine.batching.blocks import Prices
+from mipsched.single_machine.batching.layout import lay_out
+from mipsched.single_machine.families import batch_families
+from tests.single_machine.reference import assert_proves_optimum, awkward, bound_of, optimum
+
+
+def in_families(seed, jobs=8, families=2):
+    """Families whose setups break the triangle inequality, some with a setup inside the family too."""
+    draw = random.Random(seed)
+    family = [k % families for k in range(jobs)]
+    draw.shuffle(family)
+    lengths, dues = draw.choice([range(1, 9), [0, 1, 7]]), draw.choice([range(-5, 30), range(7 * jobs)])
+    early, releases = draw.choice([[0], range(4)]), draw.choice([[0], [0, 0, 11]])
+    rows = []
+    for k in range(jobs):
+        due = draw.choice(dues)
+        dates = draw.choice(releases), due, due - draw.choice([0, 0, 3])
+        rows.append(Job(k, draw.choice(lengths), *dates, draw.choice(early), draw.randint(0, 6)))
+    matrices = []
+    for values in ([1, 2, 3, 10], [5, 12, 40]):
+        table = np.array(draw.choices(values, k=(families + 1) * families)).reshape(-1, families)
+        np.fill_diagonal(table, draw.choice([0, 0, 1]))
+        table[-1] *= draw.randint(0, 1)
+        matrices.append(table[np.ix_([*family, -1], family)])
+    times, costs = matrices
+    return SingleMachine(rows, times[:-1], costs[:-1], times[-1], costs[-1]), np.array(family)
+
+
+def any_ascent(instance, family, draw):
+    """Steps from finer than the jobs to far longer, short blocks, and horizons that cut schedules off."""
+    horizon = draw.choice([instance.horizon, instance.horizon // 2, instance.horizon // 5])
+    layout = lay_out(instance, family, draw.choice([1, 2, 3, 5, 9, 20]), horizon, draw.choice([2, 3, 6, 40]))
+    n, rows = instance.size, family.max() + 2
+    return Ascent(
+        layout, Quote(np.zeros(n), np.zeros(n), np.zeros((n, 2)), np.arange(2), np.zeros((rows, 2)))
+    )
+
+
+def highest_bound(ascent, scale):
+    """Any flaw in the relaxation is one that the ascent would find and use."""
+    bounds = []
+    for share in (0.3, 0.03, 0.003):
+        ascent.climb(share * scale, 40, Budget(), bounds.append)
+    return max(bounds)
+
+
+@settings(max_examples=150)
+@given(st.integers(0, 10**9))
+def test_no_layout_of_families_exceeds_the_optimum(seed):
+    draw = random.Random(seed)
+    instance, family = in_families(seed, draw.randint(3, 7), draw.randint(2, 3))
+    best = optimum(instance)
+    assert highest_bound(any_ascent(instance, family, draw), 1 + best / instance.size) <= best
+
+
+@settings(max_examples=150)
+@given(st.integers(0, 10**9))
+def test_wrong_families_of_awkward_instances_do_no_harm(seed):
+    draw, instance = random.Random(seed), awkward(seed, 6)
+    if instance.size > 1:
+        family = np.unique([0, 1, *draw.choices(range(3), k=instance.size - 2)], return_inverse=True)[1]
+        best = optimum(instance)
+        assert highest_bound(any_ascent(instance, family, draw), 1 + best / instance.size) <= best
+
+
+@pytest.mark.parametrize("unit", [2, 9])
+def test_the_smoothed_slopes_match_differences(unit):
+    instance, family = in_families(3, 9, 3)
+    dual = Ascent(lay_out(instance, family, unit, 60, 5), any_ascent(instance, family, random)._quote).dual
+    generator, (jobs, steps) = np.random.default_rng(0), (len(dual.layout.jobs.index), dual.layout.steps)
+    shapes = (jobs, 2), (jobs, 2), (3, steps), steps + 1
+    prices = Prices._make(generator.uniform(0, top, s) for top, s in zip((60, 2, 5, 5), shapes, strict=True))
+    value, slopes = dual.smoothed(prices, 20, 30)
+    for name, slope in slopes._asdict().items():
+        nudge = 1e-6 * generator.normal(size=slope.shape)
+        moved = dual.smoothed(prices._replace(**{name: getattr(prices, name) + nudge}), 20, 30)[0]
+        assert moved - value == pytest.approx((slope * nudge).sum(), rel=1e-3, abs=1e-11), name
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_families_are_found_in_the_matrix(seed):
+    instance, family = in_families(seed, 16, 2)
+    assert len(set(zip(batch_families(instance), family, strict=True))) == 2
+
+
+def test_setups_by_job_have_no_batch_bound():
+    (bound,) = mipsched.bounds(mipsched.generate("thesis", 12), "batches", best=0)
+    assert bound.value is None
+    assert "by family" in bound.reason
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_auto_proves_the_optimum_of_families(seed):
+    instance = in_families(seed)[0]
+    best = assert_proves_optimum(instance, "auto").objective
+    assert bound_of(instance, "batches") <= best
+
+
+def test_a_planners_week_gets_a_close_bound(cli, tmp_path):
+    cli("generate", "template", "--jobs", "100", "--out", "week.xlsx")
+    week = mipsched.read(tmp_path / "week.xlsx")
+    result = mipsched.solve(week, threads=1, time_limit=600, options={"gap": 0.2})
+    assert 0 < result.gap <= 0.2
