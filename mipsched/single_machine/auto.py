@@ -49,7 +49,9 @@ def _prover(run: Run[SingleMachine], annealer: "Annealer") -> Iterator[None]:
         yield
         yield from proof.closing(room)
         if ladder:
-            yield from ladder.steps(most_cells=4 * room)
+            yield from ladder.steps(most_cells=room // 2)
+    if ladder:
+        yield from ladder.steps()
     while True:
         tried_at = _gap(run)
         for _ in annealer.steps():

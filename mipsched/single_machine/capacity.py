@@ -33,13 +33,12 @@ class Tariff(NamedTuple):
     bound: int
 
 
-def least_before(matrix: np.ndarray) -> np.ndarray:
-    """Return each job's least setup after another job."""
+def _least_before(matrix: np.ndarray) -> np.ndarray:
     return without_diagonal(matrix[:START]).min(axis=0) if len(matrix) > 2 else matrix[START]
 
 
 def least_setup_cost(instance: SingleMachine) -> int:
-    after_a_job = least_before(instance.setup_cost)
+    after_a_job = _least_before(instance.setup_cost)
     return int(after_a_job.sum() + (instance.setup_cost[START] - after_a_job).min())
 
 
@@ -62,7 +61,7 @@ def tariff_along(instance: SingleMachine, order: Sequence[int]) -> Tariff:
 def best_tariff(instance: SingleMachine, order: Sequence[int], budget: Budget) -> Tariff:
     """Improve the prices of time along a good `order`, and return them with the bound that they prove."""
     data, n = instance.arrays, instance.size
-    setups = least_before(instance.setup_time)
+    setups = _least_before(instance.setup_time)
     held = (data.length + setups)[:, None]
     # The first job may need less of a setup, so the machine's time begins that much before 0.
     opens = min(0, int((instance.setup_time[START] - setups).min()))

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .instance import START, SingleMachine
-from .setups import without_diagonal
+from .instance import SingleMachine
 
 JOBS_A_FAMILY = 4
+_ROWS_AT_ONCE = 64
 
 
 def batch_families(instance: SingleMachine) -> np.ndarray:
@@ -17,9 +17,13 @@ def batch_families(instance: SingleMachine) -> np.ndarray:
     mixers = np.random.default_rng(0).integers(-(2**62), 2**62, (2, 2, instance.size)) | 1
     signature = np.zeros(instance.size, np.int64)
     for matrix, (by_row, by_column) in zip((instance.setup_time, instance.setup_cost), mixers, strict=True):
-        between = without_diagonal(matrix[:START])
-        # Within a family the setup is the cheapest, so this is what a job would pay to follow itself.
-        np.fill_diagonal(between, between.min(axis=1))
-        signature += between @ by_row + np.einsum("i,ij->j", by_column, between)
+        for first in range(0, instance.size, _ROWS_AT_ONCE):
+            own = np.arange(first, min(first + _ROWS_AT_ONCE, instance.size))
+            rows, diagonal = matrix[own], (own - first, own)
+            rows[diagonal] = np.iinfo(np.int64).max
+            # Within a family the setup is the cheapest, so this is what a job would pay to follow itself.
+            rows[diagonal] = rows.min(axis=1)
+            signature[own] += rows @ by_row
+            signature += np.einsum("i,ij->j", by_column[own], rows)
     kinds, family = np.unique(signature, return_inverse=True)
     return family if 1 < len(kinds) <= instance.size / JOBS_A_FAMILY else family[:0]

@@ -10,7 +10,7 @@ from mipsched import Job, SingleMachine
 from mipsched.core.budget import Budget
 from mipsched.single_machine.batching.ascent import Ascent, Quote
 from mipsched.single_machine.batching.blocks import Prices
-from mipsched.single_machine.batching.layout import lay_out
+from mipsched.single_machine.batching.layout import grouped, lay_out
 from mipsched.single_machine.families import batch_families
 from tests.single_machine.reference import assert_proves_optimum, awkward, bound_of, optimum
 
@@ -40,7 +40,13 @@ def in_families(seed, jobs=8, families=2):
 def any_ascent(instance, family, draw):
     """Steps from finer than the jobs to far longer, short blocks, and horizons that cut schedules off."""
     horizon = draw.choice([instance.horizon, instance.horizon // 2, instance.horizon // 5])
-    layout = lay_out(instance, family, draw.choice([1, 2, 3, 5, 9, 20]), horizon, draw.choice([2, 3, 6, 40]))
+    layout = lay_out(
+        instance,
+        grouped(instance, family),
+        draw.choice([1, 2, 3, 5, 9, 20]),
+        horizon,
+        draw.choice([2, 3, 6, 40]),
+    )
     n, rows = instance.size, family.max() + 2
     return Ascent(
         layout, Quote(np.zeros(n), np.zeros(n), np.zeros((n, 2)), np.arange(2), np.zeros((rows, 2)))
@@ -77,7 +83,9 @@ def test_wrong_families_of_awkward_instances_do_no_harm(seed):
 @pytest.mark.parametrize("unit", [2, 9])
 def test_the_smoothed_slopes_match_differences(unit):
     instance, family = in_families(3, 9, 3)
-    dual = Ascent(lay_out(instance, family, unit, 60, 5), any_ascent(instance, family, random)._quote).dual
+    dual = Ascent(
+        lay_out(instance, grouped(instance, family), unit, 60, 5), any_ascent(instance, family, random)._quote
+    ).dual
     generator, (jobs, steps) = np.random.default_rng(0), (len(dual.layout.jobs.index), dual.layout.steps)
     shapes = (jobs, 2), (jobs, 2), (3, steps), steps + 1
     prices = Prices._make(generator.uniform(0, top, s) for top, s in zip((60, 2, 5, 5), shapes, strict=True))

@@ -14,12 +14,12 @@ _SHARP = 1e-100
 class Dual:
     def __init__(self, layout: Layout) -> None:
         self.layout, jobs, steps = layout, layout.jobs, layout.steps
-        self._table = np.zeros((len(layout.changes.cost), steps + 1, layout.longest + 1))
+        self._table = np.zeros((len(jobs.first_of) - 1, steps + 1, layout.longest + 1))
         self._spare, self._work = np.zeros(self._table.shape[1:]), empty_scratch(steps, layout.longest)
         self._paths = empty_paths(layout)
         self._chance = np.column_stack([1 - jobs.longer, jobs.longer])
         # A setup that the end of the steps cuts off is not on the path, so it must not be priced.
-        self._priced = np.arange(steps + 1) < steps - layout.changes.steps[:, :-1].max() - 3
+        self._priced = np.arange(steps + 1) < steps - layout.changes.steps[:-1].max() - 3
         kinks, weights = np.column_stack([jobs.due_from, jobs.due]), [jobs.early_weight, jobs.late_weight]
         self.steepest = np.column_stack(weights) * (kinks <= steps)
         """The most that each of `Prices.kink` may be."""
@@ -40,7 +40,7 @@ class Dual:
         )
         # The step at which a setup is priced hangs on the same offset as its rounding does.
         jumps = np.pad(abs(np.diff(prices.setup)), 1)
-        self._paths.price[:], self._paths.margin[:] = prices.setup, np.maximum(jumps[1:], jumps[:-1]) / 4
+        self._price_setups(prices.setup, np.maximum(jumps[1:], jumps[:-1]) / 4)
         price_blocks(self.layout.jobs, prices, _SHARP, self._table, self._work)
         path = shortest(self._paths, self._table, _SHARP)
         size = abs(path) + abs(job).sum() + prices.kink.sum() + prices.time.sum() + abs(prices.setup).sum()
@@ -48,14 +48,24 @@ class Dual:
 
     def smoothed(self, prices: Prices, width: float, path_width: float) -> tuple[float, Prices]:
         jobs = self.layout.jobs
-        self._paths.price[:], self._paths.margin[:] = prices.setup * self._priced, 0
+        self._price_setups(prices.setup * self._priced, 0.0)
         price_blocks(jobs, prices, width, self._table, self._work)
         path = shortest(self._paths, self._table, path_width)
         use = Prices._make(map(np.empty_like, prices))
-        trace_flow(self._paths, self._table, path_width, use.setup)
+        dropped = np.zeros_like(self._paths.price)
+        trace_flow(self._paths, self._table, path_width, dropped)
         count_use(jobs, prices, width, self._table, self._spare, self._work, use)
         excess = np.maximum(prices.job - self.layout.beyond[:, None] + width, 0) / width
         near = np.minimum(excess, 1)
         earned = self._chance * (prices.job - width * near * (excess - near / 2))
-        slope = Prices(self._chance * (1 - near) - use.job, use.kink, use.time, use.setup * self._priced)
+        slope = Prices(
+            self._chance * (1 - near) - use.job,
+            use.kink,
+            use.time,
+            dropped[self._paths.lead :] * self._priced,
+        )
         return path + earned.sum(), slope
+
+    def _price_setups(self, price: np.ndarray, margin: np.ndarray | float) -> None:
+        paths = self._paths
+        paths.price[paths.lead :], paths.margin[paths.lead :] = price, margin

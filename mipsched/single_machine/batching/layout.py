@@ -27,7 +27,7 @@ class Jobs(NamedTuple):
 
 
 class Changes(NamedTuple):
-    """The setups into each family, a row, from each other one. The last column is `START`."""
+    """The setups from each family to each other one. The last row is `START`."""
 
     steps: np.ndarray
     longer: np.ndarray
@@ -49,32 +49,48 @@ class Layout(NamedTuple):
     offset: int
 
 
-def _by_family(matrix: np.ndarray, family: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Split setups into each job's least, and the least of the rest between families and from `START`."""
-    rest = without_diagonal(matrix)
-    own = rest[:START].min(axis=0)
-    rest -= own
-    members = [np.flatnonzero(family == each) for each in range(family.max() + 1)]
-    leaving = np.array([*(rest[rows].min(axis=0) for rows in members), rest[START]])
-    between = np.column_stack([leaving[:, columns].min(axis=1) for columns in members])
+class Setups(NamedTuple):
+    """Each job's least setup after another job, and the least of the rest between families and from `START`."""
+
+    own: np.ndarray
+    between: np.ndarray
+
+
+class Grouping(NamedTuple):
+    family: np.ndarray
+    times: Setups
+    costs: Setups
+
+
+def _split(matrix: np.ndarray, members: list[np.ndarray]) -> Setups:
+    leaving = []
+    for rows in members:
+        block = matrix[rows]
+        block[np.arange(len(rows)), rows] = np.iinfo(np.int64).max
+        leaving.append(block.min(axis=0))
+    own = np.min(leaving, axis=0)
+    rest = np.array([*leaving, matrix[START]]) - own
+    between = np.column_stack([rest[:, columns].min(axis=1) for columns in members])
     np.fill_diagonal(between, 0)
-    return own, between
+    return Setups(own, between)
+
+
+def grouped(instance: SingleMachine, family: np.ndarray) -> Grouping:
+    members = [np.flatnonzero(family == each) for each in range(family.max() + 1)]
+    return Grouping(family, _split(instance.setup_time, members), _split(instance.setup_cost, members))
 
 
 def _with_detours(between: np.ndarray) -> np.ndarray:
     """Lower each setup to the cheapest way round by other families."""
-    between = between.copy()
     for via in range(between.shape[1]):
         between = np.minimum(between, between[:, via, None] + between[via])
     return between
 
 
-def lay_out(instance: SingleMachine, family: np.ndarray, unit: int, horizon: int, longest: int) -> Layout:
+def lay_out(instance: SingleMachine, groups: Grouping, unit: int, horizon: int, longest: int) -> Layout:
     """Any groups, step and horizon give a valid layout. `longest` must be at least 2."""
-    data = instance.arrays
-    (own_time, times), (own_cost, costs) = (
-        _by_family(matrix, family) for matrix in (data.setup_time, data.setup_cost)
-    )
+    data, (family, (own_time, times), (own_cost, costs)) = instance.arrays, groups
+    times, costs = times.copy(), costs.copy()
     held = np.minimum(data.length + own_time, longest // 2 * unit)
     # Batches that take next to no time would let a path go round for ever, so their jobs are left out.
     entered = held + np.minimum(without_diagonal(times[:START]).min(axis=0), unit)[family]
@@ -106,8 +122,6 @@ def lay_out(instance: SingleMachine, family: np.ndarray, unit: int, horizon: int
         beyond[:] = np.inf
     left_out = (instance.jobs[job] for job in np.flatnonzero(brief))
     least = sum(job.penalty(max(job.due, job.release + job.processing_time)) for job in left_out)
-    changes = Changes._make(
-        map(np.ascontiguousarray, (times.T // unit, times.T % unit / unit, costs.T * 1.0))
-    )
+    changes = Changes(times // unit, times % unit / unit, costs.astype(float))
     offset = int(own_cost.sum()) + first_cost + least
     return Layout(jobs, changes, unit, origin, steps, longest, at_one_step, beyond, offset)

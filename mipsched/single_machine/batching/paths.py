@@ -1,7 +1,7 @@
 """The shortest path through blocks and setups, rounded off, and the flow that it puts on each block.
 
-Several blocks of no length can follow one another at the same step. Each gets a round of its own
-there, so that the path has no cycles.
+Several blocks of no length can follow one another at the same step. Each gets a turn of its own
+there, so that the path has no cycles. Arrays by step have `lead` entries before step 0.
 """
 
 from typing import NamedTuple
@@ -9,25 +9,30 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.compiled import inlined, leaf, soft_min
+from ..instance import START
 from .layout import Changes, Layout
 
 _FAR = 1e150
-_NO_FLOW = 1e-7
+_NO_FLOW = 1e-9
 
 
 class Nodes(NamedTuple):
-    """A value or a flow for each family and step."""
+    """A value or a flow, by family and step."""
 
     begin: np.ndarray
-    """A block begins. Steps are shifted by the longest block, to line up with a table's row."""
     end: np.ndarray
-    """A block ends, by round, step and family."""
+    """By turn first."""
     carry: np.ndarray
     """A block ends that is so long that its batch may go on."""
+    leave: np.ndarray
+    """A setup begins. At the step in hand, this is for the turn in hand."""
 
 
 class Paths(NamedTuple):
     changes: Changes
+    by_steps: np.ndarray
+    """For each family, the others by the steps of the setup to them."""
+    lead: int
     carried: int
     """How many of the longest blocks let their batch go on."""
     price: np.ndarray
@@ -36,131 +41,183 @@ class Paths(NamedTuple):
     """What it gets back, whatever the rounding."""
     value: Nodes
     flow: Nodes
+    choices: np.ndarray
     shares: np.ndarray
+    found: np.ndarray
     instant_share: np.ndarray
     stop_share: np.ndarray
 
 
 def empty_paths(layout: Layout) -> Paths:
-    families, nodes, longest = len(layout.changes.cost), layout.steps + 1, layout.longest
-    ends = layout.at_one_step + 1, nodes, families
-    shapes = (families, nodes + longest), ends, (families, nodes)
-    value, flow = (Nodes._make(np.full(shape, _FAR) for shape in shapes) for _ in range(2))
+    steps, longer, cost = layout.changes
+    changes = Changes(np.minimum(steps, layout.steps + 1), longer, cost + _FAR * np.eye(*cost.shape))
+    families, lead = len(cost) - 1, max(layout.longest, int(changes.steps.max()) + 1)
+    shape = families, lead + layout.steps + 1
+    by_turn = layout.at_one_step + 1, *shape
+    value, flow = (Nodes._make(np.full(s, _FAR) for s in (shape, by_turn, shape, shape)) for _ in range(2))
     longest_job = int(np.ceil(layout.jobs.steps + layout.jobs.longer).max(initial=1))
-    shares = np.zeros(max(longest, 2 * families + 1)), np.zeros(ends), np.zeros(ends[1:])
-    return Paths(layout.changes, longest_job, np.zeros(nodes), np.zeros(nodes), value, flow, *shares)
+    price, margin = np.zeros((2, shape[1]))
+    choices, folded, found = np.zeros((3, max(layout.longest, (2 * families + 2) * families)))
+    shares = np.zeros(by_turn), np.zeros(shape)
+    by_steps = changes.steps.argsort(axis=1).astype(np.uint64)
+    return Paths(
+        changes, by_steps, lead, longest_job, price, margin, value, flow, choices, folded, found, *shares
+    )
 
 
 @inlined
-def _blend(best: float, new: float, width: float, shares: np.ndarray, slot: int) -> float:
-    shares[slot] = 0.0
-    if new < best + width:
-        best, shares[slot] = soft_min(best, new, width, 1 / width)
-    return best
+def _least(choices: np.ndarray, rows: int, columns: int, width: float, shares: np.ndarray) -> None:
+    """Fold a flat table in half until its first row holds the least. Unlike a running minimum, this vectorises."""
+    inverse = 1 / width
+    while rows > 1:
+        half, rows = rows // 2, rows - rows // 2
+        folded, share = choices[rows * columns :], shares[rows * columns :]
+        for i in range(half * columns):
+            choices[i], share[i] = soft_min(choices[i], folded[i], width, inverse)
 
 
 @inlined
-def _by_block(paths: Paths, table: np.ndarray, family: int, step: int, width: float) -> float:
-    best, begins, costs = _FAR, paths.value.begin[family, step:], table[family, step]
-    for i in range(len(costs) - 1):
-        best = _blend(best, begins[i] + costs[i], width, paths.shares, i)
-        if i + 1 == paths.carried:
-            paths.value.carry[family, step] = best
-    return best
+def _spread(shares: np.ndarray, rows: int, columns: int) -> None:
+    """Turn the `shares` that `_least` left into each choice's part of the flow in their first row."""
+    folds = 0
+    while (rows - 1) >> folds:
+        folds += 1
+    for fold in range(folds - 1, -1, -1):
+        size = ((rows - 1) >> fold) + 1
+        folded = shares[(size - size // 2) * columns :]
+        for i in range(size // 2 * columns):
+            folded[i] *= shares[i]
+            shares[i] -= folded[i]
 
 
 @inlined
-def _by_setup(paths: Paths, family: int, step: int, turn: int, width: float) -> float:
-    changes, ends, shares = paths.changes, paths.value.end, paths.shares
-    steps, longer, cost = changes.steps[family], changes.longer[family], changes.cost[family]
-    best, last = paths.value.carry[family, step], len(ends) - 1
-    for before in range(len(steps) - 1):
-        left = step - steps[before]
-        short = long = 2 * _FAR
-        if before != family and left >= 0:
-            short = ends[last if left < step else turn, left, before] + cost[before]
-            short += longer[before] * paths.price[left] - paths.margin[left]
-            if longer[before] and left:
-                long = ends[last, left - 1, before] + cost[before]
-                long -= (1 - longer[before]) * paths.price[left - 1] + paths.margin[left - 1]
-        best = _blend(best, short, width, shares, 2 * before)
-        best = _blend(best, long, width, shares, 2 * before + 1)
-    return _blend(best, cost[-1] if step == steps[-1] else 2 * _FAR, width, shares, 2 * len(steps) - 2)
+def _by_block(paths: Paths, costs: np.ndarray, family: int, now: int, count: int, width: float) -> float:
+    """Return the least cost of ending now by one of the `count` longest blocks."""
+    begins, choices = paths.value.begin[family, now - len(costs) + 1 :], paths.choices
+    for i in range(count):
+        choices[i] = begins[i] + costs[i]
+    _least(choices, count, 1, width, paths.shares)
+    return choices[0]
+
+
+@inlined
+def _by_setup(paths: Paths, now: int, turn: int, width: float) -> None:
+    """Put each family's least cost of beginning now at the head of `paths.choices`."""
+    changes, value, price, choices = paths.changes, paths.value, paths.price, paths.choices
+    families = len(value.leave)
+    for before in range(families):
+        leave, steps, longer = value.leave[before], changes.steps[before], changes.longer[before]
+        leave[now] = value.end[turn, before, now] - paths.margin[now]
+        cost, short, long = (
+            changes.cost[before],
+            choices[2 * before * families :],
+            choices[(2 * before + 1) * families :],
+        )
+        for family in range(families):
+            left, sooner = np.uint64(now - steps[family]), np.uint64(now - steps[family] - 1)
+            short[family] = leave[left] + cost[family] + longer[family] * price[left]
+            rounded_up = leave[sooner] + cost[family] - (1 - longer[family]) * price[sooner]
+            long[family] = rounded_up if longer[family] else _FAR
+    for family in range(families):
+        is_first = now == paths.lead + changes.steps[START, family]
+        choices[2 * families * families + family] = value.carry[family, now]
+        choices[(2 * families + 1) * families + family] = changes.cost[START, family] if is_first else _FAR
+    _least(choices, 2 * families + 2, families, width, paths.shares)
 
 
 @leaf
 def shortest(paths: Paths, table: np.ndarray, width: float) -> float:
-    families, nodes, longest = table.shape[0], table.shape[1], table.shape[2] - 1
-    total, ends, last = 0.0, paths.value.end, len(paths.value.end) - 1
-    for step in range(nodes):
+    families, longest, value = len(table), table.shape[2] - 1, paths.value
+    total, last = 0.0, len(value.end) - 1
+    for step in range(table.shape[1]):
+        now = paths.lead + step
         for family in range(families):
-            ends[0, step, family] = _by_block(paths, table, family, step, width)
+            value.carry[family, now] = _by_block(
+                paths, table[family, step], family, now, paths.carried, width
+            )
+            value.end[0, family, now] = _by_block(paths, table[family, step], family, now, longest, width)
         for turn in range(last + 1):
+            _by_setup(paths, now, turn, width)
             for family in range(families):
-                begin = _by_setup(paths, family, step, turn, width)
+                value.begin[family, now] = begin = paths.choices[family]
                 if turn < last:
-                    instant, shares = begin + table[family, step, longest], paths.instant_share[turn, step]
-                    ends[turn + 1, step, family] = _blend(
-                        ends[0, step, family], instant, width, shares, family
+                    end, share = soft_min(
+                        value.end[0, family, now], begin + table[family, step, longest], width, 1 / width
                     )
-                else:
-                    paths.value.begin[family, step + longest] = begin
-                    total = _blend(total, ends[last, step, family], width, paths.stop_share[step], family)
+                    value.end[turn + 1, family, now], paths.instant_share[turn, family, now] = end, share
+        for family in range(families):
+            if value.end[last, family, now] < total + width:
+                total, share = soft_min(total, value.end[last, family, now], width, 1 / width)
+            else:
+                share = 0.0
+            paths.stop_share[family, now] = share
     return total
 
 
 @inlined
-def _back_over_setups(
-    paths: Paths, family: int, step: int, turn: int, width: float, left: float, dropped: np.ndarray
-) -> None:
-    changes, shares, families, ends = paths.changes, paths.shares, len(paths.changes.cost), paths.flow.end
-    _by_setup(paths, family, step, turn, width)
-    left -= left * shares[2 * families]
-    for slot in range(2 * families - 1, -1, -1):
-        if shares[slot] and left:
-            before, long, taken = slot // 2, slot % 2, left * shares[slot]
-            ended = step - changes.steps[family, before] - long
-            ends[len(ends) - 1 if ended < step else turn, ended, before] += taken
-            dropped[ended] += taken * (changes.longer[family, before] - long)
-            left -= taken
-    paths.flow.carry[family, step] += left
+def _back_over_setups(paths: Paths, now: int, turn: int, dropped: np.ndarray) -> None:
+    """Take the flow at the head of `paths.shares` back to where its setups began."""
+    changes, flow, families = paths.changes, paths.flow, len(paths.flow.leave)
+    _spread(paths.shares, 2 * families + 2, families)
+    for before in range(families):
+        steps, longer, by_steps = changes.steps[before], changes.longer[before], paths.by_steps[before]
+        short, long = paths.shares[2 * before * families :], paths.shares[(2 * before + 1) * families :]
+        shorts = longs = lost = gained = 0.0
+        for rank in range(families):
+            to = by_steps[rank]
+            shorts, lost = shorts + short[to], lost + short[to] * longer[to]
+            longs, gained = longs + long[to], gained + long[to] * (1 - longer[to])
+            if rank + 1 == families or steps[by_steps[rank + 1]] != steps[to]:
+                left = now - steps[to]
+                flow.leave[before, left] += shorts
+                flow.leave[before, left - 1] += longs
+                dropped[left] += lost
+                dropped[left - 1] -= gained
+                shorts = longs = lost = gained = 0.0
+    for family in range(families):
+        flow.carry[family, now] += paths.shares[2 * families * families + family]
+        flow.end[turn, family, now] += flow.leave[family, now]
+        flow.leave[family, now] = 0.0
 
 
 @inlined
-def _back_over_blocks(paths: Paths, table: np.ndarray, family: int, step: int, width: float) -> None:
-    flow, row = paths.flow, table[family, step, :-1]
-    left = flow.end[0, step, family]
-    if left + flow.carry[family, step] <= _NO_FLOW:
-        row[:] = 0.0
-        return
-    _by_block(paths, table, family, step, width)
-    for i in range(len(row) - 1, -1, -1):
-        if i + 1 == paths.carried:
-            left += flow.carry[family, step]
-        row[i] = left * paths.shares[i]
-        flow.begin[family, step + i] += row[i]
-        left -= row[i]
+def _back_over_blocks(paths: Paths, costs: np.ndarray, family: int, now: int, width: float) -> None:
+    longest, flow = len(costs) - 1, paths.flow
+    begins, found = flow.begin[family, now - longest :], paths.found
+    found[:longest] = 0.0
+    for count, ending in ((paths.carried, flow.carry[family, now]), (longest, flow.end[0, family, now])):
+        if ending > _NO_FLOW:
+            _by_block(paths, costs, family, now, count, width)
+            paths.shares[0] = ending
+            _spread(paths.shares, count, 1)
+            for i in range(count):
+                found[i] += paths.shares[i]
+    for i in range(longest):
+        costs[i] = found[i]
+        begins[i] += found[i]
 
 
 @leaf
 def trace_flow(paths: Paths, table: np.ndarray, width: float, dropped: np.ndarray) -> None:
     """After `shortest`, turn each block's cost into its flow. `dropped` gets the setup time rounded away."""
-    families, nodes, longest = table.shape[0], table.shape[1], table.shape[2] - 1
-    flow, last, unstopped = paths.flow, len(paths.flow.end) - 1, 1.0
-    flow.begin[:], flow.end[:], flow.carry[:], dropped[:] = 0.0, 0.0, 0.0, 0.0
-    for step in range(nodes - 1, -1, -1):
+    families, longest, flow = len(table), table.shape[2] - 1, paths.flow
+    last, unstopped = len(flow.end) - 1, 1.0
+    flow.begin[:], flow.end[:], flow.carry[:], flow.leave[:] = 0.0, 0.0, 0.0, 0.0
+    for step in range(table.shape[1] - 1, -1, -1):
+        now = paths.lead + step
+        for family in range(families - 1, -1, -1):
+            flow.end[last, family, now] = unstopped * paths.stop_share[family, now]
+            unstopped -= flow.end[last, family, now]
         for turn in range(last, -1, -1):
-            for family in range(families - 1, -1, -1):
+            _by_setup(paths, now, turn, width)
+            for family in range(families):
                 if turn == last:
-                    stopping = unstopped * paths.stop_share[step, family]
-                    flow.end[last, step, family] += stopping
-                    unstopped -= stopping
-                    begun, table[family, step, longest] = flow.begin[family, step + longest], 0.0
+                    begun, table[family, step, longest] = flow.begin[family, now], 0.0
                 else:
-                    begun = flow.end[turn + 1, step, family] * paths.instant_share[turn, step, family]
-                    flow.end[0, step, family] += flow.end[turn + 1, step, family] - begun
+                    begun = flow.end[turn + 1, family, now] * paths.instant_share[turn, family, now]
+                    flow.end[0, family, now] += flow.end[turn + 1, family, now] - begun
                     table[family, step, longest] += begun
-                if begun > _NO_FLOW:
-                    _back_over_setups(paths, family, step, turn, width, begun, dropped)
+                paths.shares[family] = begun
+            _back_over_setups(paths, now, turn, dropped)
         for family in range(families):
-            _back_over_blocks(paths, table, family, step, width)
+            _back_over_blocks(paths, table[family, step], family, now, width)

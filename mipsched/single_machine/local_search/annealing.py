@@ -11,9 +11,9 @@ from ...core.compiled import leaf, random_state, stopped, uniform
 from ...core.run import Run
 from ..families import batch_families
 from ..instance import Arrays, SingleMachine
-from ..timing import best_timing, order_of, timed
+from ..timing import order_of, timed
 from .batch_moves import draw_for_batch
-from .candidates import neighbours_in, setup_worth, timing_of
+from .candidates import Timing, neighbours_in, setup_worth, timing_of
 from .curves import Curves, empty_curves, mark_stale, penalty_after, set_steepest, total_penalty
 from .moves import Neighbours, Tour, apply, as_floats, draw, fits, job_before, setup_cost_change
 from .outlook import Outlook, empty_outlook, likely_change, survey
@@ -28,7 +28,7 @@ _FIRST_BATCH_HEAT, _LAST_BATCH_HEAT = 0.35, 0.04
 _QUENCH_FROM = 0.93
 _FIRST_ROUND_SWEEPS = 100
 _POLISH_SWEEPS, _POLISH_FROM = 300, 0.8
-_FIRST_STEPS = 60
+_FIRST_STEPS, _FIRST_STEPS_WHEN_LONG, _LONG_FROM = 60, 20, 600
 _MOVES_A_STEP = 400_000
 
 
@@ -130,7 +130,8 @@ class Annealer:
 
     def first_steps(self) -> Iterator[None]:
         """Search just long enough for a schedule that prices can start from."""
-        return islice(self.steps(), _FIRST_STEPS)
+        long = self.run.instance.size >= _LONG_FROM
+        return islice(self.steps(), _FIRST_STEPS_WHEN_LONG if long else _FIRST_STEPS)
 
     def polish(self, order: list[int]) -> None:
         """Offer an order that is good already, after a short round too cold to undo it."""
@@ -143,7 +144,8 @@ class Annealer:
         run, instance, walk = self.run, self.run.instance, self.walk
         walk.tour.order[:] = order
         walk.tour.position[walk.tour.order] = np.arange(instance.size)
-        idle = self._idle_time_matters()
+        # Short orders get exact timing now and then, whether or not it seems to matter.
+        idle = bool(self.data.early_weight.any()) and self.choices.random() < 10 / len(order) - 0.1
         stages = min(40, max(8, sweeps // 50))
         moves_a_sweep = _TRIES_A_POSITION * instance.size
         at_once = max(1, _MOVES_A_STEP // moves_a_sweep)
@@ -152,7 +154,8 @@ class Annealer:
         while progress < 1:
             if stage < int(progress * stages):
                 stage = int(progress * stages)
-                neighbours = self._take_bearings()
+                timing = timing_of(instance, walk.tour.order)
+                neighbours, idle = self._take_bearings(timing), idle or self._idle_time_matters(timing)
             if len(walk.family):
                 heat = _FIRST_BATCH_HEAT * (_LAST_BATCH_HEAT / _FIRST_BATCH_HEAT) ** progress
             batch = min(at_once, math.ceil(sweeps / (3 * stages)))
@@ -172,25 +175,23 @@ class Annealer:
             yield
         run.offer(timed(instance, walk.best))
 
-    def _take_bearings(self) -> Neighbours:
+    def _take_bearings(self, timing: Timing) -> Neighbours:
         data, order, family = self.data, self.walk.tour.order, self.walk.family
-        timing = timing_of(self.run.instance, order)
         heaviest = max(data.late_weight.max(), data.early_weight.max(), 1.0)
         set_steepest(self.walk.curves, 2 * timing.prices.max() + 3 * heaviest)
         neighbours = neighbours_in(data, order, timing)
         return neighbours._replace(scale=setup_worth(data, order, timing)) if len(family) else neighbours
 
-    def _idle_time_matters(self) -> bool:
-        """Whether to pay for exact timing in this round. Short orders get it now and then anyway."""
-        instance, order, packed = self.run.instance, self.walk.tour.order, self.walk.packed
-        repack(self.data, order, packed, 0, len(order))
-        if packed.waits[-1] > packed.waits[len(order) // 4]:
+    def _idle_time_matters(self, timing: Timing) -> bool:
+        data, order, packed = self.data, self.walk.tour.order, self.walk.packed
+        repack(data, order, packed, 0, len(order))
+        # A move before a job that waits for its release cannot be screened by tangents.
+        if packed.waits[-1] > packed.waits[min(len(order) // 4, 25)]:
             return True
-        if not self.data.early_weight.any():
-            return False
-        ends = best_timing(instance, order.tolist())
-        best = sum(instance.jobs[job].penalty(end) for job, end in zip(order, ends, strict=True))
-        return packed.penalty[-1] > 1.001 * best or self.choices.random() < 10 / len(order) - 0.1
+        early, late = np.maximum([data.due_from[order] - timing.ends, timing.ends - data.due[order]], 0)
+        return bool(
+            packed.penalty[-1] > 1.001 * (early @ data.early_weight[order] + late @ data.late_weight[order])
+        )
 
 
 def annealers(run: Run[SingleMachine], count: int, timed_rounds: bool) -> list[Annealer]:
