@@ -1,50 +1,67 @@
-"""A planner's large week: 4,000 orders in 40 families, read, scheduled and written by one command.
-
-python experiments/benchmarks/planner.py
-"""
+"""Planners' orders in families: the gap on a week of 400, and 4,000 read, scheduled and written."""
 
 import argparse
 import tempfile
 from contextlib import chdir
 from pathlib import Path
 
-from harness import command
+from harness import command, header, percent, row
 
 import mipsched
 from mipsched.files.tables.plans import savings, write_csv
 from mipsched.files.tables.templates import template
 from mipsched.files.tables.workbooks import write_workbook
 
+PARTS = ("gaps", "large")
+# Orders, families, and whether earliness costs anything.
+WEEKS = (100, 5, True), (400, 5, True), (400, 40, True), (400, 5, False)
+
+
+def gaps(seconds: float, seed: int) -> None:
+    header(f"At {seconds:g} s", "Cost", "Bound", "Proven gap", "GB")
+    for orders, families, earliness in WEEKS:
+        write_workbook(Path("week.xlsx"), template(orders, seed, families))
+        flags = () if earliness else ("--column", "earliness_weight=")
+        finished = command("solve", "week.xlsx", *flags, "--time-limit", seconds, "--json").checked()
+        name, result = f"{orders} orders, {families} families", finished.json
+        figures = f"{result['objective']:.0f}", f"{result['bound']:.0f}", percent(result["gap"])
+        row(name + ", earliness free" * (not earliness), *figures, f"{finished.gigabytes:.2f}")
+
+
+def large(seconds: float, seed: int) -> None:
+    sheets = template(4000, seed, 40)
+    write_workbook(Path("orders.xlsx"), sheets)
+    write_csv(Path("orders.csv"), sheets["Orders"])
+    write_csv(Path("changeovers.csv"), sheets["Changeovers"])
+    flags = "--start", sheets["Settings"].rows[0][1], "--current-family", sheets["Settings"].rows[1][1]
+    commands = {
+        "xlsx to xlsx": ("orders.xlsx", "--out", "plan.xlsx"),
+        "CSV to HTML": ("orders.csv", "--setups", "changeovers.csv", *flags, "--out", "plan.html"),
+    }
+    header(f"4,000 orders at {seconds:g} s", "Seconds", "GB", "Cost", "Proven gap", "Against due date order")
+    finished = {
+        name: command("solve", *arguments, "--time-limit", seconds, "--json").checked()
+        for name, arguments in commands.items()
+    }
+    instance = mipsched.read("orders.xlsx")
+    for name, each in finished.items():
+        cost = mipsched.check(instance, mipsched.Result.from_json(each.json))
+        figures = f"{each.seconds:.1f}", f"{each.gigabytes:.2f}", f"{cost:.0f}", percent(each.json["gap"])
+        row(name, *figures, savings(instance, cost)["by due date"])
+
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--orders", type=int, default=4000)
-    parser.add_argument("--families", type=int, default=40)
-    parser.add_argument("--time-limit", type=float, default=30)
-    parser.add_argument("--threads", default=None)
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--time-limit", type=float, default=60)
+    parser.add_argument("--seed", type=int, default=2027)
     given = parser.parse_args()
-    limits = ["--time-limit", str(given.time_limit), *(["--threads", given.threads] if given.threads else [])]
-    sheets = template(given.orders, 1, given.families)
-    flags = ["--start", str(sheets["Settings"].rows[0][1]), "--current-family", sheets["Settings"].rows[1][1]]
-    commands = {
-        "xlsx to xlsx": ["orders.xlsx", "--out", "plan.xlsx"],
-        "CSV to HTML": ["orders.csv", "--setups", "changeovers.csv", *flags, "--out", "plan.html"],
-    }
-    print(f"Targets: {1.1 * given.time_limit + 5:g} s and 2 GB.\n")
-    print("| Files | Seconds | Peak GB | Cost | Bound | By due date |\n" + "| --- " * 6 + "|")
     with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
-        folder = Path(scratch)
-        write_workbook(folder / "orders.xlsx", sheets)
-        write_csv(folder / "orders.csv", sheets["Orders"])
-        write_csv(folder / "changeovers.csv", sheets["Changeovers"])
-        instance = mipsched.read(folder / "orders.xlsx")
-        command("solve", "orders.xlsx", "--time-limit", "5")  # compiles, if that is still to do
-        for name, arguments in commands.items():
-            finished = command("solve", *arguments, *limits, "--json").checked()
-            seconds, memory, result = finished.seconds, finished.gigabytes, finished.json
-            cost = mipsched.check(instance, mipsched.Result.from_json(result))
-            saving = savings(instance, cost)["by due date"]
-            print(f"| {name} | {seconds:.1f} | {memory:.2f} | {cost:.0f} | {result['bound']} | {saving} |")
+        write_workbook(Path("small.xlsx"), template(40, 1))
+        command("solve", "small.xlsx", "--time-limit", 5).checked()  # compiles, if that is still to do
+        for part in (gaps, large):
+            if part.__name__ in given.only:
+                part(given.time_limit, given.seed)
 
 
 if __name__ == "__main__":

@@ -33,12 +33,16 @@ class _Document(Record):
     looms: list[_Loom]
 
 
+def _loom(record: _Loom) -> Loom:
+    fields: dict[str, Any] = dict(record, tasks=[Task(**dict(task)) for task in record.tasks])
+    return Loom(**fields)
+
+
 def from_json(fields: Mapping[str, Any]) -> Mill:
     document = parse(_Document, dict(fields))
-    looms = [
-        Loom(**dict(loom) | {"tasks": [Task(**dict(task)) for task in loom.tasks]}) for loom in document.looms
-    ]
-    return Mill(looms, document.crews, document.major_crew, name=document.name)
+    return Mill(
+        [_loom(loom) for loom in document.looms], document.crews, document.major_crew, name=document.name
+    )
 
 
 def to_json(mill: Mill) -> dict[str, Any]:

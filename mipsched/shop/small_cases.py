@@ -103,7 +103,8 @@ def _changes(shop: Shop) -> Iterator[dict[str, Any]]:
     for k, machine in enumerate(shop.machines):
         for part in SETUP_PARTS:
             if getattr(machine, part) is not None:
-                yield {"machines": swapped(shop.machines, k, Machine(**{**vars(machine), part: None}))}
+                without: dict[str, Any] = vars(machine) | {part: None}
+                yield {"machines": swapped(shop.machines, k, Machine(**without))}
 
 
 def schedules(shop: Shop) -> Iterator[Schedule]:

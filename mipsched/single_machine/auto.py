@@ -39,7 +39,7 @@ def _prover(run: Run[SingleMachine], annealer: "Annealer") -> Iterator[None]:
     ladder = Ladder(run, family, proof.tariff, 1 / 3 if run.threads == 1 else 1) if family.size else None
     if ladder:
         # Only the Lagrangian bound can close, and the fewer the jobs, the likelier it is to.
-        yield from ladder.steps(most_cells=run.instance.size**3)
+        yield from ladder.steps(most_work=run.instance.size**3)
     yield from proof.bounding()
     if not proof.exact and run.instance.size <= _MOST_JOBS_FOR_A_MIP:
         _finish_by_mip(run)
@@ -49,7 +49,7 @@ def _prover(run: Run[SingleMachine], annealer: "Annealer") -> Iterator[None]:
         yield
         yield from proof.closing(room)
         if ladder:
-            yield from ladder.steps(most_cells=room // 2)
+            yield from ladder.steps(most_work=room // 2)
     if ladder:
         yield from ladder.steps()
     while True:

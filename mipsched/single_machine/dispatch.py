@@ -20,7 +20,7 @@ def by_apparent_cost(instance: SingleMachine) -> list[int]:
         end = np.maximum(now + setup, data.release[left]) + data.length[left]
         slack = np.maximum(data.due[left] - end, 0)
         # A setup is time lost to every later job, so it counts for more than its length.
-        score = urgency[left] - np.log(end - now + 3.0 * setup + 1) - slack / (2 * typical)
+        score = urgency[left] - np.log(end - now + 3.0 * setup + 1) - slack / (6 * typical)
         chosen = int(np.argmax(score - data.setup_cost[before, left] / cost_scale))
         before, now = int(left[chosen]), int(end[chosen])
         order.append(before)

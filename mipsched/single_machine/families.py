@@ -4,7 +4,7 @@ import numpy as np
 
 from .instance import SingleMachine
 
-JOBS_A_FAMILY = 4
+JOBS_A_FAMILY, MOST_FAMILIES = 4, 500
 _ROWS_AT_ONCE = 64
 
 
@@ -26,4 +26,4 @@ def batch_families(instance: SingleMachine) -> np.ndarray:
             signature[own] += rows @ by_row
             signature += np.einsum("i,ij->j", by_column[own], rows)
     kinds, family = np.unique(signature, return_inverse=True)
-    return family if 1 < len(kinds) <= instance.size / JOBS_A_FAMILY else family[:0]
+    return family if 1 < len(kinds) <= min(instance.size / JOBS_A_FAMILY, MOST_FAMILIES) else family[:0]

@@ -9,7 +9,7 @@ from ..core.problem import Method
 from ..core.run import Run
 from .batching.ladder import Ladder
 from .dispatch import offer_first_schedules
-from .families import JOBS_A_FAMILY, batch_families
+from .families import JOBS_A_FAMILY, MOST_FAMILIES, batch_families
 from .instance import SingleMachine
 from .lagrangian.proof import Proof
 from .local_search.annealing import annealers
@@ -25,7 +25,9 @@ def _lagrangian(run: Run[SingleMachine], search: Iterator[None]) -> Iterator[Non
 def _batches(run: Run[SingleMachine], search: Iterator[None]) -> Iterator[None]:
     family = batch_families(run.instance)
     if not family.size:
-        raise Refusal(f"batches needs setups by family, and {JOBS_A_FAMILY} or more jobs a family on average")
+        raise Refusal(
+            f"needs setups by family: 2 to {MOST_FAMILIES} families, of {JOBS_A_FAMILY}+ jobs on average"
+        )
     proof = Proof(run, None)
     yield from chain([None], search)
     yield from Ladder(run, family, proof.tariff).steps()

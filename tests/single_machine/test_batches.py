@@ -37,20 +37,16 @@ def in_families(seed, jobs=8, families=2):
     return SingleMachine(rows, times[:-1], costs[:-1], times[-1], costs[-1]), np.array(family)
 
 
+def ascent_on(instance, family, *shape):
+    zeros, no_time_prices = np.zeros(instance.size), np.zeros((family.max() + 2, 2))
+    quote = Quote(zeros, zeros, np.zeros((instance.size, 2)), np.arange(2), no_time_prices)
+    return Ascent(lay_out(instance, grouped(instance, family), *shape), quote)
+
+
 def any_ascent(instance, family, draw):
     """Steps from finer than the jobs to far longer, short blocks, and horizons that cut schedules off."""
     horizon = draw.choice([instance.horizon, instance.horizon // 2, instance.horizon // 5])
-    layout = lay_out(
-        instance,
-        grouped(instance, family),
-        draw.choice([1, 2, 3, 5, 9, 20]),
-        horizon,
-        draw.choice([2, 3, 6, 40]),
-    )
-    n, rows = instance.size, family.max() + 2
-    return Ascent(
-        layout, Quote(np.zeros(n), np.zeros(n), np.zeros((n, 2)), np.arange(2), np.zeros((rows, 2)))
-    )
+    return ascent_on(instance, family, draw.choice([1, 2, 3, 5, 9, 20]), horizon, draw.choice([2, 3, 6, 40]))
 
 
 def highest_bound(ascent, scale):
@@ -82,11 +78,8 @@ def test_wrong_families_of_awkward_instances_do_no_harm(seed):
 
 @pytest.mark.parametrize("unit", [2, 9])
 def test_the_smoothed_slopes_match_differences(unit):
-    instance, family = in_families(3, 9, 3)
-    dual = Ascent(
-        lay_out(instance, grouped(instance, family), unit, 60, 5), any_ascent(instance, family, random)._quote
-    ).dual
-    generator, (jobs, steps) = np.random.default_rng(0), (len(dual.layout.jobs.index), dual.layout.steps)
+    dual, generator = ascent_on(*in_families(3, 9, 3), unit, 60, 5).dual, np.random.default_rng(0)
+    jobs, steps = len(dual.layout.jobs.steps), dual.layout.steps
     shapes = (jobs, 2), (jobs, 2), (3, steps), steps + 1
     prices = Prices._make(generator.uniform(0, top, s) for top, s in zip((60, 2, 5, 5), shapes, strict=True))
     value, slopes = dual.smoothed(prices, 20, 30)

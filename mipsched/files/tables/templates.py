@@ -71,10 +71,10 @@ def write_orders(instance: Instance, path: PathLike) -> None:
     ids, scale = [str(job.id) for job in instance.jobs], instance.cost_scale
     rows = [
         [
-            in_user_units(v, scale) if name.endswith("weight") else v
-            for name, v in (vars(job) | {"id": id}).items()
+            str(v) if name == "id" else in_user_units(v, scale) if name.endswith("weight") else v
+            for name, v in vars(job).items()
         ]
-        for id, job in zip(ids, instance.jobs, strict=True)
+        for job in instance.jobs
     ]
     sheets = {"Orders": Sheet(list(vars(instance.jobs[0])), rows)}
     for name, matrix, divisor in (("times", instance.setup_time, 1), ("costs", instance.setup_cost, scale)):

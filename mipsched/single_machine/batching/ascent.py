@@ -37,23 +37,26 @@ class Ascent:
         jobs, steps, unit = layout.jobs, layout.steps, layout.unit
         self._times = layout.origin + unit * np.arange(steps + 2.0)
         self._added = np.column_stack([-jobs.longer, 1 - jobs.longer])
-        typical = max(float((jobs.steps + jobs.longer).sum()) / max(len(jobs.index), 1), 1.0)
+        typical = max(float((jobs.steps + jobs.longer).sum()) / max(len(jobs.in_instance), 1), 1.0)
         self._period = round(typical)
         self._per_step = 1 / typical
         self._periods = -(-steps // self._period)
         knots = np.linspace(0, steps, int(steps / (_JOBS_A_STRETCH * typical)) + 2)
         self._hats = interpolation(knots, np.arange(steps + 1.0))
         by_step = np.diff([np.interp(self._times, quote.times, row) for row in quote.total])
-        job = quote.job[jobs.index, None] + unit * quote.rounding[jobs.index, None] * self._added
-        kink = np.minimum(unit * quote.kink[jobs.index], self.dual.steepest)
+        job = quote.job[jobs.in_instance, None] + unit * quote.rounding[jobs.in_instance, None] * self._added
+        kink = np.minimum(unit * quote.kink[jobs.in_instance], self.dual.steepest)
         self.prices = Prices(job, kink, by_step[:-1, :-1].copy(), by_step[-1])
 
     def quote(self) -> Quote:
         job, rounding, kink = (each.copy() for each in self._quote[:3])
         jobs, prices, unit = self.layout.jobs, self.prices, self.layout.unit
         spread = prices.job[:, 1] - prices.job[:, 0]
-        job[jobs.index], rounding[jobs.index] = prices.job[:, 0] + jobs.longer * spread, spread / unit
-        kink[jobs.index] = prices.kink / unit
+        job[jobs.in_instance], rounding[jobs.in_instance] = (
+            prices.job[:, 0] + jobs.longer * spread,
+            spread / unit,
+        )
+        kink[jobs.in_instance] = prices.kink / unit
         total = np.pad(np.vstack([prices.time, prices.setup[:-1]]).cumsum(axis=1), ((0, 0), (1, 0)))
         return Quote(job, rounding, kink, self._times[:-1], total)
 

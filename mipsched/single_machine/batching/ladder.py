@@ -13,13 +13,16 @@ from ..local_search.candidates import setup_worth, timing_of
 from ..local_search.moves import as_floats
 from ..timing import order_of
 from .ascent import Ascent, Quote
-from .layout import Grouping, Layout, grouped, lay_out
+from .layout import Grouping, grouped, lay_out
 
 _STEPS_A_BATCH, _BATCHES_A_BLOCK = 6, 5
 _FIRST_WIDTH = 0.4
 _EVALUATIONS = 60
 _MOST_CARRIED = 0.03
-_MOST_CELLS, _MOST_FIRST_CELLS = 50_000_000, 5_000_000
+# Work is counted in blocks priced, about 10 ns each.
+_MOST_WORK, _MOST_FIRST_WORK = 120_000_000, 20_000_000
+_MOST_BLOCKS = 50_000_000
+_MOST_UNITS_TRIED = 4000
 _LEAST_GAIN = 0.05
 _LAST_CLIMBS = 3
 
@@ -55,17 +58,18 @@ class Ladder:
         self._horizon = min(int(1.05 * last_date + 2 * batch), instance.horizon)
         self._unit, self._span = max(int(batch / _STEPS_A_BATCH), 1), _BATCHES_A_BLOCK * batch
         self._width, self._bound, self._coarser_bound = _FIRST_WIDTH * share, 0, 0
-        self._most_cells = min(_MOST_CELLS, free_memory() // 32)
-        while self._planned_cells() > min(self._most_cells, _MOST_FIRST_CELLS):
+        while not self._fits(_MOST_FIRST_WORK) and self._unit <= self._horizon:
             self._unit = math.ceil(1.2 * self._unit)
         self._turn, self._quoted, self._finished = turn, False, False
 
-    def steps(self, most_cells: float = math.inf) -> Iterator[None]:
-        """Climb until the next layout would be larger than this. A later call goes on from there."""
-        while not self._finished and self._planned_cells() <= most_cells:
-            ascent = Ascent(self._layout(), self._quote)
+    def steps(self, most_work: float = _MOST_WORK) -> Iterator[None]:
+        """Climb until the next layout would be more work than this. A later call goes on from there."""
+        while not self._finished and self._fits(min(most_work, _MOST_WORK)):
+            unit, longest = self._shape()
+            layout = lay_out(self.run.instance, self._groups, unit, self._horizon, longest)
+            ascent = Ascent(layout, self._quote)
             yield from self._climb(ascent, 2 if self._quoted else 3)
-            if not self._refine(ascent.dual.carried_share) or self._planned_cells() > self._most_cells:
+            if not self._refine(ascent.dual.carried_share) or not self._fits(_MOST_WORK):
                 self._finished = True
                 yield from self._climb(ascent, _LAST_CLIMBS)
             self._quote, self._quoted = ascent.quote(), True
@@ -78,9 +82,8 @@ class Ladder:
             self._width *= 4
             return True
         gain, self._coarser_bound = self._bound - self._coarser_bound, self._bound
-        if self._unit == 1 or (
-            self._bound and gain < _LEAST_GAIN * ((self.run.objective or 0) - self._bound)
-        ):
+        gap = (self.run.objective or 0) - self._bound
+        if self._unit == 1 or (self._bound and gain < _LEAST_GAIN * gap):
             return False
         self._unit, self._width = (self._unit + 1) // 2, 2 * self._width
         return True
@@ -96,11 +99,21 @@ class Ladder:
         self._bound = max(self._bound, bound)
         self.run.prove(bound)
 
-    def _longest(self) -> int:
-        return int(min(self._span, self._horizon) / self._unit) + 2
+    def _shape(self) -> tuple[int, int]:
+        """Return the step near `_unit` that the jobs' lengths fit best, and the longest block in steps."""
+        held = self.run.instance.arrays.length + self._groups.times.own
+        units = np.arange(math.ceil(0.72 * self._unit), int(1.4 * self._unit) + 1)
+        unit = self._unit
+        if len(units) <= _MOST_UNITS_TRIED:
+            over = held[:: 1 + len(held) // 500, None] % units / units
+            misfit = (over * (1 - over)).mean(axis=0) + 0.05 * abs(np.log(units / unit))
+            unit = int(units[misfit.argmin()])
+        return unit, int(min(self._span, self._horizon) / unit) + 2
 
-    def _planned_cells(self) -> int:
-        return len(self._groups.times.between[0]) * (self._horizon // self._unit + 1) * self._longest()
-
-    def _layout(self) -> Layout:
-        return lay_out(self.run.instance, self._groups, self._unit, self._horizon, self._longest())
+    def _fits(self, most_work: float) -> bool:
+        (unit, longest), families = self._shape(), len(self._groups.times.between) - 1
+        steps = self._horizon // unit + 1
+        # A job that is never too early is on offer to every block before it is due.
+        roaming = int((self.run.instance.arrays.early_weight == 0).sum())
+        work = steps * (longest * (families + roaming / 10) + families**2)
+        return work <= most_work and families * steps * longest <= min(_MOST_BLOCKS, free_memory() // 32)

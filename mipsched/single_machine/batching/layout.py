@@ -13,7 +13,7 @@ _MOST_AT_ONE_STEP = 4
 class Jobs(NamedTuple):
     """The jobs that are not left out, family by family. Times are in steps, and weights per step."""
 
-    index: np.ndarray
+    in_instance: np.ndarray
     first_of: np.ndarray
     """Where each family's jobs begin, and where the last one's end."""
     steps: np.ndarray
@@ -50,7 +50,7 @@ class Layout(NamedTuple):
 
 
 class Setups(NamedTuple):
-    """Each job's least setup after another job, and the least of the rest between families and from `START`."""
+    """Each job's least setup after another job, and the least remainder between families and from `START`."""
 
     own: np.ndarray
     between: np.ndarray

@@ -67,7 +67,7 @@ def empty_paths(layout: Layout) -> Paths:
 
 @inlined
 def _least(choices: np.ndarray, rows: int, columns: int, width: float, shares: np.ndarray) -> None:
-    """Fold a flat table in half until its first row holds the least. Unlike a running minimum, this vectorises."""
+    """Fold a flat table in half until its first row holds the least. A running minimum can't vectorise."""
     inverse = 1 / width
     while rows > 1:
         half, rows = rows // 2, rows - rows // 2

@@ -1,26 +1,23 @@
-"""The annealing loop, and its rounds of cooling."""
+"""Simulated annealing in rounds of cooling."""
 
 import math
 from collections.abc import Iterator
 from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 
-from ...core.compiled import leaf, random_state, stopped, uniform
+from ...core.compiled import random_state
 from ...core.run import Run
 from ..families import batch_families
 from ..instance import Arrays, SingleMachine
 from ..timing import order_of, timed
-from .batch_moves import draw_for_batch
 from .candidates import Timing, neighbours_in, setup_worth, timing_of
-from .curves import Curves, empty_curves, mark_stale, penalty_after, set_steepest, total_penalty
-from .moves import Neighbours, Tour, apply, as_floats, draw, fits, job_before, setup_cost_change
-from .outlook import Outlook, empty_outlook, likely_change, survey
-from .packed import Packed, empty_packed, penalty_change, repack
+from .curves import empty_curves, set_steepest
+from .moves import Neighbours, Tour, as_floats
+from .outlook import empty_outlook
+from .packed import empty_packed, repack
+from .sweep import TRIES_A_POSITION, Walk, sweep
 
-_TRIES_A_POSITION, _TRIES_FOR_BATCHES = 16, 6
-_SHORT_MOVE = 6
 # The heat follows the share of moves that go uphill. Orders of every kind freeze between these shares.
 _FIRST_UPHILL, _LAST_UPHILL = 0.005, 0.0004
 # Jobs of one family change places at any heat. There it is a falling share of what a setup costs.
@@ -30,73 +27,6 @@ _FIRST_ROUND_SWEEPS = 100
 _POLISH_SWEEPS, _POLISH_FROM = 300, 0.8
 _FIRST_STEPS, _FIRST_STEPS_WHEN_LONG, _LONG_FROM = 60, 20, 600
 _MOVES_A_STEP = 400_000
-
-
-class Walk(NamedTuple):
-    tour: Tour
-    packed: Packed
-    curves: Curves
-    outlook: Outlook
-    family: np.ndarray
-    """Each job's, or empty if batches play no part."""
-    best: np.ndarray
-    random: np.ndarray
-
-
-@leaf
-def sweep(
-    data: Arrays, walk: Walk, neighbours: Neighbours, idle: bool, heat: float, sweeps: int, flag: np.ndarray
-) -> tuple[float, int]:
-    """Try moves along the order, `sweeps` times.
-
-    Return the least cost met, whose order is left in `walk.best`, and how many moves went uphill.
-    """
-    order, n = walk.tour.order, len(walk.best)
-    setups = 0.0
-    for k in range(n):
-        setups += data.setup_cost[job_before(order, k), order[k]]
-        walk.best[k] = order[k]
-    repack(data, order, walk.packed, 0, n)
-    penalty = total_penalty(data, order, walk.curves) if idle else walk.packed.penalty[n]
-    best, uphill = setups + penalty, 0
-    for visit in range(sweeps * n):
-        if stopped(flag):
-            break
-        k, allowed = visit % n, -1.0
-        if idle and k == 0:
-            penalty = total_penalty(data, order, walk.curves)
-            survey(data, order, walk.curves, walk.outlook)
-        for tried in range(_TRIES_A_POSITION):
-            if len(walk.family) and tried < _TRIES_FOR_BATCHES:
-                move = draw_for_batch(order, walk.family, k, walk.random)
-            else:
-                move = draw(walk.tour, neighbours, k, walk.random)
-            if not fits(move, n):
-                continue
-            if allowed < 0:
-                allowed = -heat * math.log(uniform(walk.random))
-            setup_change = setup_cost_change(data, order, move)
-            scale = neighbours.scale[(move.a + move.d - 1) // 2]
-            limit = allowed * scale - setup_change
-            if idle:
-                if move.d - move.a > _SHORT_MOVE and likely_change(data, order, walk.outlook, move) >= limit:
-                    continue
-                change = penalty_after(data, order, walk.curves, move, penalty + limit) - penalty
-            else:
-                change = penalty_change(data, order, walk.packed, move, limit)
-            if change < limit:
-                apply(walk.tour, move)
-                if idle:
-                    mark_stale(walk.curves, move)
-                else:
-                    repack(data, order, walk.packed, move.a, move.d)
-                setups, penalty, allowed = setups + setup_change, penalty + change, -1.0
-                uphill += setup_change + change > 0.25 * heat * scale
-                if setups + penalty < best:
-                    best = setups + penalty
-                    for m in range(n):
-                        walk.best[m] = order[m]
-    return best, uphill
 
 
 class Annealer:
@@ -147,7 +77,7 @@ class Annealer:
         # Short orders get exact timing now and then, whether or not it seems to matter.
         idle = bool(self.data.early_weight.any()) and self.choices.random() < 10 / len(order) - 0.1
         stages = min(40, max(8, sweeps // 50))
-        moves_a_sweep = _TRIES_A_POSITION * instance.size
+        moves_a_sweep = TRIES_A_POSITION * instance.size
         at_once = max(1, _MOVES_A_STEP // moves_a_sweep)
         began, allowance = run.budget.elapsed, 0.98 * run.budget.remaining if self.timed_rounds else math.inf
         done, progress, stage, heat = 0, begin, -1, self._first_heat * (1 - begin)

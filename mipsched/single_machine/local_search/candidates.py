@@ -102,4 +102,6 @@ def setup_worth(data: Arrays, order: np.ndarray, timing: Timing) -> np.ndarray:
     times, costs = (matrix[order[:-1], order[1:]] for matrix in (data.setup_time, data.setup_cost))
     changes = max(1, np.count_nonzero((times > times.min()) | (costs > costs.min())))
     time, cost = ((each - each.min()).sum() / changes for each in (times, costs))
-    return np.maximum(cost + time * smoothed(_cautious_prices(data, timing), 12), 1.0)
+    prices = smoothed(_cautious_prices(data, timing), 12)
+    # Where many jobs wait behind, the order of the batches sets at less than a setup's full worth.
+    return np.maximum(cost + time * np.minimum(prices, 4 * data.late_weight.mean() + prices / 4), 1.0)
