@@ -109,7 +109,7 @@ def test_auto_proves_the_optimum_of_families(seed):
 
 
 def test_a_planners_week_gets_a_close_bound(cli, tmp_path):
-    cli("generate", "template", "--jobs", "100", "--out", "week.xlsx")
+    cli("generate", "template", "--jobs", "100", "--seed", "1", "--out", "week.xlsx")
     week = mipsched.read(tmp_path / "week.xlsx")
-    result = mipsched.solve(week, threads=1, time_limit=600, options={"gap": 0.2})
-    assert 0 < result.gap <= 0.2
+    result = mipsched.solve(week, threads=1, time_limit=600, options={"gap": 0.15})
+    assert 0 < result.gap <= 0.15

@@ -1,14 +1,19 @@
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import mipsched
+from mipsched.core.budget import Budget
+from mipsched.core.compiled import random_state
 from mipsched.single_machine import Job, SingleMachine, timed
 from mipsched.single_machine.check import check
-from mipsched.single_machine.local_search import candidates, curves, moves, outlook, packed
+from mipsched.single_machine.local_search import campaigns, candidates, curves, moves, outlook, packed
 from tests.single_machine.reference import awkward, awkward_instances, optimum
+from tests.single_machine.test_batches import in_families
 from tests.single_machine.test_boctor import cost_without_idling
 
 
@@ -117,3 +122,23 @@ def test_it_finds_the_optimum_of_small_instances(seed):
     instance = awkward(seed)
     result = mipsched.solve(instance, "local-search", threads=1, options={"iterations": 200})
     assert result.objective == optimum(instance)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_it_finds_the_optimum_of_small_families(seed):
+    instance = in_families(seed)[0]
+    result = mipsched.solve(instance, "local-search", threads=1, options={"iterations": 200})
+    assert result.objective == optimum(instance)
+
+
+@settings(max_examples=60)
+@given(st.integers(0, 10**9))
+def test_a_campaign_is_a_whole_order_at_its_true_cost(seed):
+    drawn, family = in_families(seed, 14, 3)
+    times, costs = drawn.setup_time, drawn.setup_cost
+    jobs = [replace(job, earliness_weight=0) for job in drawn.jobs]
+    instance, order = SingleMachine(jobs, times[:-1], costs[:-1], times[-1], costs[-1]), np.arange(14)
+    data, ends = moves.as_floats(instance), candidates.timing_of(instance, order).ends
+    queues, campaign = campaigns.campaign_of(data, family, order, ends)
+    cost = campaigns.anneal_campaign(data, queues, campaign, 30.0, 300, random_state(0), order, Budget().flag)
+    assert cost == check(instance, timed(instance, order)).objective

@@ -1,7 +1,7 @@
 """Simulated annealing in rounds of cooling."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 
 import numpy as np
@@ -11,6 +11,7 @@ from ...core.run import Run
 from ..families import batch_families
 from ..instance import Arrays, SingleMachine
 from ..timing import order_of, timed
+from .campaigns import anneal_campaign, campaign_of
 from .candidates import Timing, neighbours_in, setup_worth, timing_of
 from .curves import empty_curves, set_steepest
 from .moves import Neighbours, Tour, as_floats
@@ -22,6 +23,8 @@ from .sweep import TRIES_A_POSITION, Walk, sweep
 _FIRST_UPHILL, _LAST_UPHILL = 0.005, 0.0004
 # Jobs of one family change places at any heat. There it is a falling share of what a setup costs.
 _FIRST_BATCH_HEAT, _LAST_BATCH_HEAT = 0.35, 0.04
+_FIRST_CAMPAIGN_HEAT, _LAST_CAMPAIGN_HEAT = 2.0, 0.07
+_CAMPAIGN_TRIES_A_SWEEP, _JOBS_PLACED_A_STEP = 800, 10_000_000
 _QUENCH_FROM = 0.93
 _FIRST_ROUND_SWEEPS = 100
 _POLISH_SWEEPS, _POLISH_FROM = 300, 0.8
@@ -48,10 +51,15 @@ class Annealer:
         """Search for ever, pausing after each few hundred thousand moves."""
         run, n = self.run, self.run.instance.size
         sweeps, longest = _FIRST_ROUND_SWEEPS, int(2 * n * n)
+        in_campaigns = len(self.walk.family) and not self.data.early_weight.any()
         while n > 1:
             began = run.budget.elapsed
             assert run.incumbent is not None
-            yield from self._round(order_of(run.instance, run.incumbent), sweeps)
+            yield from self._round(
+                order_of(run.instance, run.incumbent), sweeps, share=0.5 if in_campaigns else 0.98
+            )
+            if in_campaigns:
+                yield from self._campaign_round(order_of(run.instance, run.incumbent), sweeps)
             growth = min(4.0, max(longest, _FIRST_ROUND_SWEEPS) / sweeps)
             if self.timed_rounds:
                 affordable = run.budget.remaining / max(run.budget.elapsed - began, 1e-3)
@@ -70,7 +78,9 @@ class Annealer:
             if self.run.over:
                 return
 
-    def _round(self, order: list[int], sweeps: int, begin: float = 0.0) -> Iterator[None]:
+    def _round(
+        self, order: list[int], sweeps: int, begin: float = 0.0, share: float = 0.98
+    ) -> Iterator[None]:
         run, instance, walk = self.run, self.run.instance, self.walk
         walk.tour.order[:] = order
         walk.tour.position[walk.tour.order] = np.arange(instance.size)
@@ -79,7 +89,7 @@ class Annealer:
         stages = min(40, max(8, sweeps // 50))
         moves_a_sweep = TRIES_A_POSITION * instance.size
         at_once = max(1, _MOVES_A_STEP // moves_a_sweep)
-        began, allowance = run.budget.elapsed, 0.98 * run.budget.remaining if self.timed_rounds else math.inf
+        by_the_clock = self._clock(share)
         done, progress, stage, heat = 0, begin, -1, self._first_heat * (1 - begin)
         while progress < 1:
             if stage < int(progress * stages):
@@ -99,11 +109,37 @@ class Annealer:
             if cost < (run.objective or 0):
                 run.offer(timed(instance, walk.best))
             done += batch
-            progress = begin + (1 - begin) * max(
-                done / sweeps, (run.budget.elapsed - began) / max(allowance, 1e-3)
-            )
+            progress = begin + (1 - begin) * max(done / sweeps, by_the_clock())
             yield
         run.offer(timed(instance, walk.best))
+
+    def _campaign_round(self, order: list[int], sweeps: int) -> Iterator[None]:
+        """Anneal the sequence of families for about as long as `sweeps` take, then polish the result."""
+        data, walk, best_order = self.data, self.walk, np.array(order)
+        timing = timing_of(self.run.instance, best_order)
+        queues, campaign = campaign_of(data, walk.family, best_order, timing.ends)
+        worth, by_the_clock = setup_worth(data, best_order, timing).mean(), self._clock(0.8)
+        tries = sweeps * _CAMPAIGN_TRIES_A_SWEEP
+        at_once = min(_JOBS_PLACED_A_STEP // len(order), tries // 15)
+        best, done, progress = math.inf, 0, 0.0
+        while progress < 1:
+            heat = worth * _FIRST_CAMPAIGN_HEAT * (_LAST_CAMPAIGN_HEAT / _FIRST_CAMPAIGN_HEAT) ** progress
+            cost = anneal_campaign(
+                data, queues, campaign, heat, at_once, walk.random, walk.best, self.run.budget.flag
+            )
+            if cost < best:
+                best, best_order = cost, walk.best.copy()
+            done += at_once
+            progress = max(done / tries, by_the_clock())
+            yield
+        self.run.offer(timed(self.run.instance, best_order))
+        yield from self._round(best_order.tolist(), max(_POLISH_SWEEPS, sweeps // 8), _POLISH_FROM)
+
+    def _clock(self, share: float) -> Callable[[], float]:
+        """Return a reading that reaches 1 when this share of the time now left is gone."""
+        budget = self.run.budget
+        began, allowance = budget.elapsed, share * budget.remaining if self.timed_rounds else math.inf
+        return lambda: (budget.elapsed - began) / max(allowance, 1e-3)
 
     def _take_bearings(self, timing: Timing) -> Neighbours:
         data, order, family = self.data, self.walk.tour.order, self.walk.family
