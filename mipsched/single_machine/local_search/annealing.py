@@ -21,6 +21,7 @@ from .sweep import TRIES_A_POSITION, Walk, sweep
 
 # The heat follows the share of moves that go uphill. Orders of every kind freeze between these shares.
 _FIRST_UPHILL, _LAST_UPHILL = 0.005, 0.0004
+_CHILL = 0.35
 # Jobs of one family change places at any heat. There it is a falling share of what a setup costs.
 _FIRST_BATCH_HEAT, _LAST_BATCH_HEAT = 0.35, 0.04
 _FIRST_CAMPAIGN_HEAT, _LAST_CAMPAIGN_HEAT = 2.0, 0.07
@@ -50,7 +51,7 @@ class Annealer:
     def steps(self) -> Iterator[None]:
         """Search for ever, pausing after each few hundred thousand moves."""
         run, n = self.run, self.run.instance.size
-        sweeps, longest = _FIRST_ROUND_SWEEPS, int(2 * n * n)
+        sweeps, longest = _FIRST_ROUND_SWEEPS, 8 * n * n
         in_campaigns = len(self.walk.family) and not self.data.early_weight.any()
         while n > 1:
             began = run.budget.elapsed
@@ -87,6 +88,8 @@ class Annealer:
         # Short orders get exact timing now and then, whether or not it seems to matter.
         idle = bool(self.data.early_weight.any()) and self.choices.random() < 10 / len(order) - 0.1
         stages = min(40, max(8, sweeps // 50))
+        # Rounds that are long for the order are often colder, which suits orders with few late jobs.
+        chill = _CHILL if sweeps > len(order) ** 2 and self.choices.random() < 0.6 else 1
         moves_a_sweep = TRIES_A_POSITION * instance.size
         at_once = max(1, _MOVES_A_STEP // moves_a_sweep)
         by_the_clock = self._clock(share)
@@ -101,7 +104,9 @@ class Annealer:
             batch = min(at_once, math.ceil(sweeps / (3 * stages)))
             quench = min(1.0, max(0.02, (1 - progress) / (1 - _QUENCH_FROM)))
             cost, uphill = sweep(self.data, walk, neighbours, idle, heat * quench, batch, run.budget.flag)
-            wanted = _FIRST_UPHILL * (_LAST_UPHILL / _FIRST_UPHILL) ** progress * batch * moves_a_sweep
+            wanted = (
+                chill * _FIRST_UPHILL * (_LAST_UPHILL / _FIRST_UPHILL) ** progress * batch * moves_a_sweep
+            )
             if quench == 1:
                 heat = min(max(heat * ((wanted + 10) / (uphill + 10)) ** 0.15, 1e-6), 1e3)
             if progress < 0.1:
