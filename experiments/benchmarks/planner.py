@@ -3,6 +3,7 @@
 import argparse
 import tempfile
 from contextlib import chdir
+from itertools import product
 from pathlib import Path
 
 from harness import command, header, percent, row
@@ -17,14 +18,15 @@ PARTS = ("gaps", "large")
 WEEKS = (100, 5, True), (400, 5, True), (400, 40, True), (400, 5, False)
 
 
-def gaps(seconds: float, seed: int) -> None:
-    header(f"At {seconds:g} s", "Cost", "Bound", "Proven gap", "GB")
-    for orders, families, earliness in WEEKS:
+def gaps(seconds: float, seeds: list[int]) -> None:
+    header(f"At {seconds:g} s", "Seed", "Cost", "Tardiness in it", "Proven gap", "GB")
+    for (orders, families, earliness), seed in product(WEEKS, seeds):
         write_workbook(Path("week.xlsx"), template(orders, seed, families))
         flags = () if earliness else ("--column", "earliness_weight=")
         finished = command("solve", "week.xlsx", *flags, "--time-limit", seconds, "--json").checked()
         name, result = f"{orders} orders, {families} families", finished.json
-        figures = f"{result['objective']:.0f}", f"{result['bound']:.0f}", percent(result["gap"])
+        late = f"{result['tardiness_cost'] / result['objective']:.0%}"
+        figures = seed, f"{result['objective']:.0f}", late, percent(result["gap"])
         row(name + ", earliness free" * (not earliness), *figures, f"{finished.gigabytes:.2f}")
 
 
@@ -53,15 +55,16 @@ def large(seconds: float, seed: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
-    parser.add_argument("--time-limit", type=float, default=60)
-    parser.add_argument("--seed", type=int, default=2027)
+    parser.add_argument("--time-limit", type=float, default=30, help="4,000 orders get twice this")
+    parser.add_argument("--seeds", type=int, nargs="+", default=[11, 12])
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
         write_workbook(Path("small.xlsx"), template(40, 1))
         command("solve", "small.xlsx", "--time-limit", 5).checked()  # compiles, if that is still to do
-        for part in (gaps, large):
-            if part.__name__ in given.only:
-                part(given.time_limit, given.seed)
+        if "gaps" in given.only:
+            gaps(given.time_limit, given.seeds)
+        if "large" in given.only:
+            large(2 * given.time_limit, given.seeds[0])
 
 
 if __name__ == "__main__":

@@ -30,14 +30,15 @@ class AutoOptions(SearchOptions):
 
 def _prover(run: Run[SingleMachine], annealer: "Annealer") -> Iterator[None]:
     """Prove all that can be proved, then search until a better schedule makes a new try worthwhile."""
-    from .batching.ladder import Ladder
     from .lagrangian.proof import Proof
 
     proof = Proof(run, annealer.polish)
     yield from annealer.first_steps()
-    family = annealer.walk.family
-    ladder = Ladder(run, family, proof.tariff, 1 / 3 if run.threads == 1 else 1) if family.size else None
-    if ladder:
+    ladder = None
+    if annealer.walk.family.size:
+        from .batching.ladder import Ladder
+
+        ladder = Ladder(run, annealer.walk.family, 1 / 3 if run.threads == 1 else 1)
         # Only the Lagrangian bound can close, and the fewer the jobs, the likelier it is to.
         yield from ladder.steps(most_work=run.instance.size**3)
     yield from proof.bounding()

@@ -60,8 +60,18 @@ def tariff_along(instance: SingleMachine, order: Sequence[int]) -> Tariff:
 
 def best_tariff(instance: SingleMachine, order: Sequence[int], budget: Budget) -> Tariff:
     """Improve the prices of time along a good `order`, and return them with the bound that they prove."""
+    return _improved(instance, order, _least_before(instance.setup_time), budget)
+
+
+def likely_tariff(
+    instance: SingleMachine, order: Sequence[int], setups: np.ndarray, budget: Budget
+) -> Tariff:
+    """The same if each job took this much setup time. That proves nothing."""
+    return _improved(instance, order, setups, budget)._replace(bound=0)
+
+
+def _improved(instance: SingleMachine, order: Sequence[int], setups: np.ndarray, budget: Budget) -> Tariff:
     data, n = instance.arrays, instance.size
-    setups = _least_before(instance.setup_time)
     held = (data.length + setups)[:, None]
     # The first job may need less of a setup, so the machine's time begins that much before 0.
     opens = min(0, int((instance.setup_time[START] - setups).min()))

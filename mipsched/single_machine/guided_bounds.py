@@ -8,6 +8,7 @@ from ..core.errors import Refusal
 from ..core.problem import Method
 from ..core.run import Run
 from .batching.ladder import Ladder
+from .capacity import least_setup_cost
 from .dispatch import offer_first_schedules
 from .families import JOBS_A_FAMILY, MOST_FAMILIES, batch_families
 from .instance import SingleMachine
@@ -28,9 +29,9 @@ def _batches(run: Run[SingleMachine], search: Iterator[None]) -> Iterator[None]:
         raise Refusal(
             f"needs setups by family: 2 to {MOST_FAMILIES} families, of {JOBS_A_FAMILY}+ jobs on average"
         )
-    proof = Proof(run, None)
+    run.prove(least_setup_cost(run.instance))
     yield from chain([None], search)
-    yield from Ladder(run, family, proof.tariff).steps()
+    yield from Ladder(run, family).steps()
 
 
 def _work(steps: Steps, run: Run[SingleMachine], _options: object) -> None:

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 import mipsched
 from mipsched import Job, SingleMachine
 from mipsched.core.budget import Budget
-from mipsched.single_machine.batching.ascent import Ascent, Quote
-from mipsched.single_machine.batching.blocks import Prices
+from mipsched.single_machine.batching.ascent import Ascent, Quote, Scale
+from mipsched.single_machine.batching.blocks import Prices, Widths
 from mipsched.single_machine.batching.layout import grouped, lay_out
 from mipsched.single_machine.families import batch_families
 from tests.single_machine.reference import assert_proves_optimum, awkward, bound_of, optimum
@@ -40,7 +40,11 @@ def in_families(seed, jobs=8, families=2):
 def ascent_on(instance, family, *shape):
     zeros, no_time_prices = np.zeros(instance.size), np.zeros((family.max() + 2, 2))
     quote = Quote(zeros, zeros, np.zeros((instance.size, 2)), np.arange(2), no_time_prices)
-    return Ascent(lay_out(instance, grouped(instance, family), *shape), quote)
+    return Ascent(
+        lay_out(instance, grouped(instance, family), *shape),
+        quote,
+        Scale(zeros + 1, np.arange(2), np.ones(2)),
+    )
 
 
 def any_ascent(instance, family, draw):
@@ -49,11 +53,11 @@ def any_ascent(instance, family, draw):
     return ascent_on(instance, family, draw.choice([1, 2, 3, 5, 9, 20]), horizon, draw.choice([2, 3, 6, 40]))
 
 
-def highest_bound(ascent, scale):
+def highest_bound(ascent, best):
     """Any flaw in the relaxation is one that the ascent would find and use."""
     bounds = []
-    for share in (0.3, 0.03, 0.003):
-        ascent.climb(share * scale, 40, Budget(), bounds.append)
+    for share in (0.05, 0.005, 0.0005):
+        ascent.climb(share * (1 + best), 2 * best + 1, Budget(), bounds.append)
     return max(bounds)
 
 
@@ -63,7 +67,7 @@ def test_no_layout_of_families_exceeds_the_optimum(seed):
     draw = random.Random(seed)
     instance, family = in_families(seed, draw.randint(3, 7), draw.randint(2, 3))
     best = optimum(instance)
-    assert highest_bound(any_ascent(instance, family, draw), 1 + best / instance.size) <= best
+    assert highest_bound(any_ascent(instance, family, draw), best) <= best
 
 
 @settings(max_examples=150)
@@ -73,7 +77,7 @@ def test_wrong_families_of_awkward_instances_do_no_harm(seed):
     if instance.size > 1:
         family = np.unique([0, 1, *draw.choices(range(3), k=instance.size - 2)], return_inverse=True)[1]
         best = optimum(instance)
-        assert highest_bound(any_ascent(instance, family, draw), 1 + best / instance.size) <= best
+        assert highest_bound(any_ascent(instance, family, draw), best) <= best
 
 
 @pytest.mark.parametrize("unit", [2, 9])
@@ -82,10 +86,11 @@ def test_the_smoothed_slopes_match_differences(unit):
     jobs, steps = len(dual.layout.jobs.steps), dual.layout.steps
     shapes = (jobs, 2), (jobs, 2), (3, steps), steps + 1
     prices = Prices._make(generator.uniform(0, top, s) for top, s in zip((60, 2, 5, 5), shapes, strict=True))
-    value, slopes = dual.smoothed(prices, 20, 30)
+    widths = Widths(generator.uniform(10, 30, jobs), generator.uniform(20, 40, steps + 1))
+    value, slopes = dual.smoothed(prices, widths)
     for name, slope in slopes._asdict().items():
         nudge = 1e-6 * generator.normal(size=slope.shape)
-        moved = dual.smoothed(prices._replace(**{name: getattr(prices, name) + nudge}), 20, 30)[0]
+        moved = dual.smoothed(prices._replace(**{name: getattr(prices, name) + nudge}), widths)[0]
         assert moved - value == pytest.approx((slope * nudge).sum(), rel=1e-3, abs=1e-11), name
 
 

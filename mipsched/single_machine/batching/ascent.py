@@ -8,7 +8,7 @@ import numpy as np
 from ...core.budget import Budget
 from ...core.quasi_newton import Enough, descend
 from ..capacity import interpolation
-from .blocks import Prices
+from .blocks import Prices, Widths
 from .dual import Dual
 from .layout import Layout
 
@@ -16,7 +16,8 @@ from .layout import Layout
 _ROUNDING, _TIME, _COMMON, _SETUP = 1.5, 1.2, 0.3, 0.3
 _PATH_WIDTH = 1.5
 _JOBS_A_STRETCH = 12
-_PROVE_EVERY = 15
+_PROVE_EVERY, _MOST_EVALUATIONS = 20, 500
+_BRISK = 0.008
 
 
 class Quote(NamedTuple):
@@ -31,8 +32,16 @@ class Quote(NamedTuple):
     """By family, the price of all time up to each of `times`. The last row is for setups."""
 
 
+class Scale(NamedTuple):
+    """What a setup is worth for each job that it serves: near each job, and near each of `times`."""
+
+    job: np.ndarray
+    times: np.ndarray
+    by_time: np.ndarray
+
+
 class Ascent:
-    def __init__(self, layout: Layout, quote: Quote) -> None:
+    def __init__(self, layout: Layout, quote: Quote, scale: Scale) -> None:
         self.layout, self.dual, self._quote = layout, Dual(layout), quote
         jobs, steps, unit = layout.jobs, layout.steps, layout.unit
         self._times = layout.origin + unit * np.arange(steps + 2.0)
@@ -43,6 +52,8 @@ class Ascent:
         self._periods = -(-steps // self._period)
         knots = np.linspace(0, steps, int(steps / (_JOBS_A_STRETCH * typical)) + 2)
         self._hats = interpolation(knots, np.arange(steps + 1.0))
+        by_time = np.interp(self._times[:-1], scale.times, scale.by_time)
+        self._scale, self._unit_of_cost = Widths(scale.job[jobs.in_instance], by_time), scale.job.mean()
         by_step = np.diff([np.interp(self._times, quote.times, row) for row in quote.total])
         job = quote.job[jobs.in_instance, None] + unit * quote.rounding[jobs.in_instance, None] * self._added
         kink = np.minimum(unit * quote.kink[jobs.in_instance], self.dual.steepest)
@@ -60,29 +71,44 @@ class Ascent:
         total = np.pad(np.vstack([prices.time, prices.setup[:-1]]).cumsum(axis=1), ((0, 0), (1, 0)))
         return Quote(job, rounding, kink, self._times[:-1], total)
 
-    def climb(self, width: float, evaluations: int, budget: Budget, prove: Callable[[int], None]) -> None:
-        base, best, done = self.prices, -np.inf, 0
+    def climb(self, width: float, ceiling: float, budget: Budget, prove: Callable[[int], None]) -> None:
+        """Climb at this share of the scale, for as long as that narrows the gap to `ceiling` briskly."""
+        base, best, checked, done = self.prices, -np.inf, -np.inf, 0
+        widths = Widths(width * self._scale.job, _PATH_WIDTH * width * self._scale.step)
+        # Curvature goes as one over the width, so these units make it about 1 everywhere.
+        unit = width * self._unit_of_cost
+        stretch = np.sqrt(unit * width * self._scale_by_variable())
 
         def loss(point: np.ndarray) -> tuple[float, np.ndarray]:
-            nonlocal best, done
-            prices = self._moved(base, width * point)
-            value, slope = self.dual.smoothed(prices, width, _PATH_WIDTH * width)
+            nonlocal best, checked, done
+            prices = self._moved(base, stretch * point)
+            value, slope = self.dual.smoothed(prices, widths)
             if value > best:
                 best, self.prices = value, prices
             done += 1
             if done % _PROVE_EVERY == 0:
                 prove(self.dual.bound(self.prices))
-            if done >= evaluations or budget.expired:
+                if best - checked < _BRISK * (ceiling - self.layout.offset - best):
+                    raise Enough
+                checked = best
+            if done >= _MOST_EVALUATIONS or budget.expired:
                 raise Enough
-            return -value / width, -self._by_variable(slope)
+            return -value / unit, -self._by_variable(slope) * stretch / unit
 
-        size = 4 * len(base.job) + 2 * self._hats.shape[1] + len(base.time) * self._periods
-        low, high = np.full(size, -np.inf), np.full(size, np.inf)
-        low[: base.kink.size] = -base.kink.ravel() / width
-        high[: base.kink.size] = (self.dual.steepest - base.kink).ravel() / width
-        descend(loss, np.zeros(size), low, high, maxcor=15, ftol=0, gtol=1e-4)
+        low, high = np.full((2, len(stretch)), [[-np.inf], [np.inf]])
+        low[: base.kink.size], high[: base.kink.size] = (
+            -base.kink.ravel(),
+            (self.dual.steepest - base.kink).ravel(),
+        )
+        descend(loss, np.zeros(len(stretch)), low / stretch, high / stretch, maxcor=15, ftol=0, gtol=1e-4)
         if done % _PROVE_EVERY:
             prove(self.dual.bound(self.prices))
+
+    def _scale_by_variable(self) -> np.ndarray:
+        job, step = self._scale
+        hats = (step @ self._hats) / np.maximum(np.ones(len(step)) @ self._hats, 1e-9) + 1e-9
+        periods = np.tile(step[: -1 : self._period], len(self.prices.time))
+        return np.concatenate([job.repeat(2), job, job, hats, hats, periods])
 
     def _moved(self, base: Prices, point: np.ndarray) -> Prices:
         """Besides each price alone, all those of a stretch of time can move as one."""

@@ -1,7 +1,7 @@
 """What the jobs of a family gain in each block of time, where each may run once, at its best step.
 
 `table[family, end, i]` is for the block from step `end - longest + i` to `end`. Every minimum is
-rounded off within `width`, which gives a gradient.
+rounded off within a width, which gives a gradient.
 """
 
 from typing import NamedTuple
@@ -23,6 +23,13 @@ class Prices(NamedTuple):
     """By family and step."""
     setup: np.ndarray
     """By step: the price of setup time that rounding drops."""
+
+
+class Widths(NamedTuple):
+    """Within what distance two costs are blended, for each job and at each step."""
+
+    job: np.ndarray
+    step: np.ndarray
 
 
 class Scratch(NamedTuple):
@@ -92,19 +99,24 @@ def _accumulate(prices: np.ndarray, elapsed: np.ndarray) -> None:
         elapsed[step + 1] = elapsed[step] + prices[step]
 
 
+@inlined
+def _idle(price: float, width: float) -> tuple[float, float]:
+    """A block may stand idle for a step, and does where the price is negative."""
+    return soft_min(0.0, price, 0.1 * width, 10 / width)
+
+
 @leaf
-def price_blocks(jobs: Jobs, prices: Prices, width: float, table: np.ndarray, work: Scratch) -> None:
+def price_blocks(jobs: Jobs, prices: Prices, widths: Widths, table: np.ndarray, work: Scratch) -> None:
     """Fill `table` with each block's cost: what its jobs gain, less the price of its time."""
     for family in range(len(table)):
         own = table[family]
         own[:] = 0.0
         _accumulate(prices.time[family], work.elapsed)
         for job in range(jobs.first_of[family], jobs.first_of[family + 1]):
-            _offer_job(jobs, job, prices, width, own, work)
+            _offer_job(jobs, job, prices, widths.job[job], own, work)
         for end in range(1, len(own)):
-            # A block may stand idle, which is what a negative price buys.
             price = prices.time[family, end - 1]
-            refund = soft_min(0.0, price, 0.1 * width, 10 / width)[0] - price
+            refund = _idle(price, widths.step[end])[0] - price
             row, shorter = own[end], own[end - 1, 1:]
             for i in range(len(shorter)):
                 row[i] += shorter[i] + refund
@@ -124,7 +136,7 @@ def _take(shares: np.ndarray, cover: np.ndarray, taken: np.ndarray) -> float:
 def count_use(
     jobs: Jobs,
     prices: Prices,
-    width: float,
+    widths: Widths,
     table: np.ndarray,
     spare: np.ndarray,
     work: Scratch,
@@ -138,11 +150,11 @@ def count_use(
             for i in range(len(shorter)):
                 shorter[i] += row[i]
                 total += row[i]
-            idle = soft_min(0.0, prices.time[family, end - 1], 0.1 * width, 10 / width)[1]
+            idle = _idle(prices.time[family, end - 1], widths.step[end])[1]
             overbooked[end - 1] = total * (idle - 1)
         _accumulate(prices.time[family], work.elapsed)
         for job in range(jobs.first_of[family], jobs.first_of[family + 1]):
-            count = _offer_job(jobs, job, prices, width, spare, work)
+            count = _offer_job(jobs, job, prices, widths.job[job], spare, work)
             steps, tight = jobs.steps[job], cover.shape[1] - 1 - jobs.steps[job]
             use.job[job], use.kink[job] = 0.0, 0.0
             if count:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .blocks import Prices, count_use, empty_scratch, price_blocks
+from .blocks import Prices, Widths, count_use, empty_scratch, price_blocks
 from .layout import Layout
 from .paths import empty_paths, shortest, trace_flow
 
@@ -41,20 +41,21 @@ class Dual:
         # The step at which a setup is priced hangs on the same offset as its rounding does.
         jumps = np.pad(abs(np.diff(prices.setup)), 1)
         self._price_setups(prices.setup, np.maximum(jumps[1:], jumps[:-1]) / 4)
-        price_blocks(self.layout.jobs, prices, _SHARP, self._table, self._work)
-        path = shortest(self._paths, self._table, _SHARP)
+        sharp = Widths(np.full(len(job), _SHARP), np.full(len(prices.setup), _SHARP))
+        price_blocks(self.layout.jobs, prices, sharp, self._table, self._work)
+        path = shortest(self._paths, self._table, sharp.step)
         size = abs(path) + abs(job).sum() + prices.kink.sum() + prices.time.sum() + abs(prices.setup).sum()
         return math.ceil(path + (self._chance * job).sum() - 1e-8 * size - 1e-9) + self.layout.offset
 
-    def smoothed(self, prices: Prices, width: float, path_width: float) -> tuple[float, Prices]:
-        jobs = self.layout.jobs
+    def smoothed(self, prices: Prices, widths: Widths) -> tuple[float, Prices]:
+        jobs, width = self.layout.jobs, widths.job[:, None]
         self._price_setups(prices.setup * self._priced, 0.0)
-        price_blocks(jobs, prices, width, self._table, self._work)
-        path = shortest(self._paths, self._table, path_width)
+        price_blocks(jobs, prices, widths, self._table, self._work)
+        path = shortest(self._paths, self._table, widths.step)
         use = Prices._make(map(np.empty_like, prices))
         dropped = np.zeros_like(self._paths.price)
-        trace_flow(self._paths, self._table, path_width, dropped)
-        count_use(jobs, prices, width, self._table, self._spare, self._work, use)
+        trace_flow(self._paths, self._table, widths.step, dropped)
+        count_use(jobs, prices, widths, self._table, self._spare, self._work, use)
         excess = np.maximum(prices.job - self.layout.beyond[:, None] + width, 0) / width
         near = np.minimum(excess, 1)
         earned = self._chance * (prices.job - width * near * (excess - near / 2))

@@ -7,17 +7,17 @@ import numpy as np
 
 from ...core.machine import free_memory
 from ...core.run import Run
-from ..capacity import Tariff
+from ..capacity import Tariff, likely_tariff
 from ..instance import SingleMachine
-from ..local_search.candidates import setup_worth, timing_of
-from ..local_search.moves import as_floats
+from ..local_search.candidates import smoothed, timing_of
 from ..timing import order_of
-from .ascent import Ascent, Quote
-from .layout import Grouping, grouped, lay_out
+from .ascent import Ascent, Quote, Scale
+from .layout import grouped, lay_out
 
 _STEPS_A_BATCH, _BATCHES_A_BLOCK = 6, 5
 _FIRST_WIDTH = 0.4
-_EVALUATIONS = 60
+# The relaxation gets by on fewer setups than a schedule does.
+_SHARE_PAID = 0.7
 _MOST_CARRIED = 0.03
 # Work is counted in blocks priced, about 10 ns each.
 _MOST_WORK, _MOST_FIRST_WORK = 120_000_000, 20_000_000
@@ -27,24 +27,29 @@ _LEAST_GAIN = 0.05
 _LAST_CLIMBS = 3
 
 
-def _first_quote(instance: SingleMachine, groups: Grouping, tariff: Tariff, setup_share: float) -> Quote:
-    """Price each job at what it pays at its best time under the tariff, and a share of a setup."""
+def _mean_change(setups: np.ndarray, own: np.ndarray, order: np.ndarray) -> float:
+    """Return what the changes of family in an order come to for each job."""
+    return float((setups[order[:-1], order[1:]] - own[order[1:]]).mean())
+
+
+def _first_quote(
+    instance: SingleMachine, families: int, tariff: Tariff, times: np.ndarray, cost: float
+) -> Quote:
+    """Price each job at what it pays at its best time under the tariff, with its share of a setup."""
     data = instance.arrays
-    held = np.maximum(data.length + groups.times.own, 1)[:, None]
+    held = np.maximum(data.length + times, 1)[:, None]
     ends = np.column_stack([np.tile(tariff.knots, (instance.size, 1)), data.due_from, data.due])
     ends = np.maximum(ends, (data.release + data.length)[:, None])
     fees = np.interp(ends, tariff.knots, tariff.total) - np.interp(ends - held, tariff.knots, tariff.total)
     costs = fees + data.early_weight[:, None] * np.maximum(data.due_from[:, None] - ends, 0)
     costs += data.late_weight[:, None] * np.maximum(ends - data.due[:, None], 0)
     best = np.arange(instance.size), costs.argmin(axis=1)
-    total = np.tile(tariff.total, (len(groups.times.between), 1))
-    return Quote(
-        costs[best] + setup_share, (fees / held)[best], np.zeros((instance.size, 2)), tariff.knots, total
-    )
+    total = np.tile(tariff.total, (families + 1, 1))
+    return Quote(costs[best] + cost, (fees / held)[best], np.zeros((instance.size, 2)), tariff.knots, total)
 
 
 class Ladder:
-    def __init__(self, run: Run[SingleMachine], family: np.ndarray, tariff: Tariff, turn: float = 1) -> None:
+    def __init__(self, run: Run[SingleMachine], family: np.ndarray, turn: float = 1) -> None:
         """The incumbent's batches set the first layout. One step takes at most `turn` of the time left."""
         assert run.incumbent is not None
         self.run, self._groups, instance = run, grouped(run.instance, family), run.instance
@@ -52,12 +57,18 @@ class Ladder:
         timing = timing_of(instance, order)
         batches = np.diff(timing.ends[np.diff(family[order], append=-1) != 0], prepend=0)
         batch = max((batches**2).sum() / max(batches.sum(), 1), 1)
-        share = setup_worth(as_floats(instance), order, timing).mean() * len(batches) / instance.size
-        self._quote = _first_quote(instance, self._groups, tariff, share / 2)
+        time = _mean_change(instance.setup_time, self._groups.times.own, order)
+        cost = _mean_change(instance.setup_cost, self._groups.costs.own, order)
+        times = self._groups.times.own + _SHARE_PAID * time
+        tariff = likely_tariff(instance, order.tolist(), times, run.budget)
+        self._quote = _first_quote(instance, family.max() + 1, tariff, times, _SHARE_PAID * cost)
+        prices = smoothed(timing.prices, 12) + 0.5 * instance.arrays.late_weight.mean()
+        worth = np.maximum(cost + time * prices, 0.1)
+        self._scale = Scale(worth[np.argsort(order)], timing.ends, worth)
         last_date = max(timing.ends[-1], instance.arrays.due.max())
         self._horizon = min(int(1.05 * last_date + 2 * batch), instance.horizon)
         self._unit, self._span = max(int(batch / _STEPS_A_BATCH), 1), _BATCHES_A_BLOCK * batch
-        self._width, self._bound, self._coarser_bound = _FIRST_WIDTH * share, 0, 0
+        self._width, self._bound, self._coarser_bound = _FIRST_WIDTH, 0, 0
         while not self._fits(_MOST_FIRST_WORK) and self._unit <= self._horizon:
             self._unit = math.ceil(1.2 * self._unit)
         self._turn, self._quoted, self._finished = turn, False, False
@@ -67,7 +78,7 @@ class Ladder:
         while not self._finished and self._fits(min(most_work, _MOST_WORK)):
             unit, longest = self._shape()
             layout = lay_out(self.run.instance, self._groups, unit, self._horizon, longest)
-            ascent = Ascent(layout, self._quote)
+            ascent = Ascent(layout, self._quote, self._scale)
             yield from self._climb(ascent, 2 if self._quoted else 3)
             if not self._refine(ascent.dual.carried_share) or not self._fits(_MOST_WORK):
                 self._finished = True
@@ -83,15 +94,16 @@ class Ladder:
             return True
         gain, self._coarser_bound = self._bound - self._coarser_bound, self._bound
         gap = (self.run.objective or 0) - self._bound
-        if self._unit == 1 or (self._bound and gain < _LEAST_GAIN * gap):
+        unit = self._shape()[0]
+        if unit == 1 or (self._bound and gain < _LEAST_GAIN * gap):
             return False
-        self._unit, self._width = (self._unit + 1) // 2, 2 * self._width
+        self._unit, self._width = (unit + 1) // 2, 2 * self._width
         return True
 
     def _climb(self, ascent: Ascent, climbs: int) -> Iterator[None]:
         for _ in range(climbs):
             budget = self.run.budget.part(self._turn * self.run.budget.remaining)
-            ascent.climb(self._width, _EVALUATIONS, budget, self._prove)
+            ascent.climb(self._width, self.run.objective or 0, budget, self._prove)
             self._width /= 2
             yield
 

@@ -126,11 +126,11 @@ def _by_setup(paths: Paths, now: int, turn: int, width: float) -> None:
 
 
 @leaf
-def shortest(paths: Paths, table: np.ndarray, width: float) -> float:
+def shortest(paths: Paths, table: np.ndarray, widths: np.ndarray) -> float:
     families, longest, value = len(table), table.shape[2] - 1, paths.value
     total, last = 0.0, len(value.end) - 1
     for step in range(table.shape[1]):
-        now = paths.lead + step
+        now, width = paths.lead + step, widths[step]
         for family in range(families):
             value.carry[family, now] = _by_block(
                 paths, table[family, step], family, now, paths.carried, width
@@ -198,13 +198,13 @@ def _back_over_blocks(paths: Paths, costs: np.ndarray, family: int, now: int, wi
 
 
 @leaf
-def trace_flow(paths: Paths, table: np.ndarray, width: float, dropped: np.ndarray) -> None:
+def trace_flow(paths: Paths, table: np.ndarray, widths: np.ndarray, dropped: np.ndarray) -> None:
     """After `shortest`, turn each block's cost into its flow. `dropped` gets the setup time rounded away."""
     families, longest, flow = len(table), table.shape[2] - 1, paths.flow
     last, unstopped = len(flow.end) - 1, 1.0
     flow.begin[:], flow.end[:], flow.carry[:], flow.leave[:] = 0.0, 0.0, 0.0, 0.0
     for step in range(table.shape[1] - 1, -1, -1):
-        now = paths.lead + step
+        now, width = paths.lead + step, widths[step]
         for family in range(families - 1, -1, -1):
             flow.end[last, family, now] = unstopped * paths.stop_share[family, now]
             unstopped -= flow.end[last, family, now]

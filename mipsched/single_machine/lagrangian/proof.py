@@ -27,8 +27,8 @@ class Proof:
         """`propose` takes the orders that beam search finds. Without it, only bounds are sought."""
         self.run, self._propose = run, propose
         self._ascent: Ascent | None = None
-        self.tariff = best_tariff(run.instance, self._order(), run.budget)
-        run.prove(self.tariff.bound + least_setup_cost(run.instance))
+        self._tariff = best_tariff(run.instance, self._order(), run.budget)
+        run.prove(self._tariff.bound + least_setup_cost(run.instance))
 
     @property
     def exact(self) -> bool:
@@ -94,7 +94,7 @@ class Proof:
 
     def _first_prices(self, grid: Grid) -> np.ndarray:
         instance = self.run.instance
-        tariffs = [self.tariff, tariff_along(instance, self._order())]
+        tariffs = [self._tariff, tariff_along(instance, self._order())]
         matrix = best_matrix(instance, grid, tariffs, 6, self.run.budget)
         return self._start.prices[grid.jobs] if matrix is None else job_prices(matrix)
 
