@@ -57,6 +57,7 @@ def main() -> None:
         # These compile, if that is still to do.
         for method in ("circuit", "auto"):
             measured(written(60, 1, looms=3), method, 2, given)
+        measured(mills[0], "auto", given.auto_time, given)
         runs = [(mill, method) for method in limits for mill in mills]
         runs += [(mill, method) for method in ("auto", "greedy") for mill in large]
         results = pool.map(lambda run: measured(*run, limits[run[1]], given), runs)
