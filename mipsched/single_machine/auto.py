@@ -1,12 +1,12 @@
 """`auto`: annealing and the Lagrangian proof side by side, until they meet."""
 
-import time
 from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
 from pydantic import Field
 
+from ..core.budget import Budget
 from ..core.machine import free_memory
 from ..core.problem import Method
 from ..core.run import Run
@@ -76,13 +76,13 @@ def _finish_by_mip(run: Run[SingleMachine]) -> None:
         method.work(run.part(run.budget.remaining / 2, threads=1), method.options())
 
 
-def _taking_turns(first: Iterator[None], second: Iterator[None], by_the_clock: bool) -> Iterator[None]:
-    """Share one thread evenly: by time, or by steps if the run must repeat exactly."""
+def _taking_turns(first: Iterator[None], second: Iterator[None], clock: Budget | None) -> Iterator[None]:
+    """Share one thread evenly: by a clock that leaves out compilation, or by steps so that runs repeat."""
     used = [0.0, 0.0]
     while True:
-        turn, began = int(used[1] < used[0]), time.thread_time()
+        turn, began = int(used[1] < used[0]), clock.elapsed if clock else 0.0
         yield next((first, second)[turn])
-        used[turn] += time.thread_time() - began if by_the_clock else 1 / (1 + 15 * turn)
+        used[turn] += clock.elapsed - began if clock else 1 / (1 + 15 * turn)
 
 
 def _solve(run: Run[SingleMachine], options: AutoOptions) -> None:
@@ -100,7 +100,7 @@ def _solve(run: Run[SingleMachine], options: AutoOptions) -> None:
     helping, *searches = annealers(run, max(run.threads, 2), by_the_clock)
     works = [_prover(run, helping), *(each.steps() for each in searches)]
     if run.threads == 1:
-        works = [_taking_turns(works[0], works[1], by_the_clock)]
+        works = [_taking_turns(works[0], works[1], run.budget if by_the_clock else None)]
     in_parallel(run.budget, *(partial(exhaust, run, steps, options.iterations) for steps in works))
 
 

@@ -1,7 +1,10 @@
 """Tables as LaTeX, for `\\input` inside a table environment."""
 
+import textwrap
+
 from .tables import Table
 
+_WIDE_FROM_COLUMNS = 9
 _SPECIAL = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
     | {character: f"{{{character}}}" for character in "[*"}  # either would be an argument of the \\ before it
@@ -20,19 +23,24 @@ def escaped(text: str) -> str:
     return " ".join(text.split()).translate(_SPECIAL).replace("--", "-{}-")
 
 
-def tabular(table: Table) -> str:
-    def line(cells: list[str]) -> str:
-        return " & ".join(map(escaped, cells)) + r" \\"
+def _stacked(title: str) -> str:
+    lines = textwrap.wrap(title, 7, break_long_words=False, break_on_hyphens=False)
+    return r"\shortstack[r]{" + r"\\".join(map(escaped, lines)) + "}" if len(lines) > 1 else escaped(title)
 
+
+def tabular(table: Table) -> str:
+    """A wide table gets small type and stacked titles, to fit a page."""
+    wide = len(table.header) >= _WIDE_FROM_COLUMNS
     columns = "".join("l" if index in table.text_columns else "r" for index in range(len(table.header)))
     lines = [
-        f"% {escaped(table.caption)}",
         rf"\begin{{tabular}}{{{columns}}}",
         r"\toprule",
-        line(table.header),
+        " & ".join(map(_stacked if wide else escaped, table.header)) + r" \\",
         r"\midrule",
-        *map(line, table.rows),
+        *(" & ".join(map(escaped, row)) + r" \\" for row in table.rows),
         r"\bottomrule",
         r"\end{tabular}",
     ]
-    return "\n".join(lines) + "\n"
+    if wide:
+        lines = [r"{\footnotesize\setlength{\tabcolsep}{2pt}%", *lines, "}"]
+    return "\n".join([f"% {escaped(table.caption)}", *lines]) + "\n"
