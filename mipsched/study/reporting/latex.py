@@ -42,5 +42,5 @@ def tabular(table: Table) -> str:
         r"\end{tabular}",
     ]
     if wide:
-        lines = [r"{\footnotesize\setlength{\tabcolsep}{2pt}%", *lines, "}"]
+        lines = [r"{\footnotesize\setlength{\tabcolsep}{2pt}%", *lines[:-1], lines[-1] + "}"]
     return "\n".join([f"% {escaped(table.caption)}", *lines]) + "\n"
