@@ -16,26 +16,28 @@ int64 = cast(Callable[[Any], int], np.int64)
 """Widens an argument in a kernel. Numba would compile the callee again for a literal or a narrower type."""
 
 
+def _compiled(function: F, **options: Any) -> F:
+    return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
+
+
 def kernel(function: F) -> F:
     """Compile on first use, cache on disk, and run without the GIL."""
-    return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return _compiled(function)
 
 
 def leaf(function: F) -> F:
     """A kernel that allocates nothing. Without reference counts, passing arrays to it is free."""
-    return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
+    return _compiled(function, _nrt=False)
 
 
 def inlined(function: F) -> F:
     """A leaf for inner loops. A call would copy every field of the named tuples that it takes."""
-    options = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False, "forceinline": True}
-    return cast(F, numba.njit(**options)(function))
+    return _compiled(function, _nrt=False, forceinline=True)
 
 
 def summing(function: F) -> F:
     """A leaf that may add in any order, so that its sums are vectorised. Not for values that prove."""
-    options = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False, "fastmath": {"reassoc"}}
-    return cast(F, numba.njit(**options)(function))
+    return _compiled(function, _nrt=False, fastmath={"reassoc"})
 
 
 @inlined

@@ -15,7 +15,7 @@ from scipy import sparse
 
 from ..core.budget import Budget
 from ..core.quasi_newton import Enough, descend
-from .instance import START, SingleMachine
+from .instance import START, Arrays, SingleMachine
 from .setups import without_diagonal
 from .time_prices import time_prices
 from .timing import best_timing
@@ -40,6 +40,12 @@ def _least_before(matrix: np.ndarray) -> np.ndarray:
 def least_setup_cost(instance: SingleMachine) -> int:
     after_a_job = _least_before(instance.setup_cost)
     return int(after_a_job.sum() + (instance.setup_cost[START] - after_a_job).min())
+
+
+def penalties_at(data: Arrays, ends: np.ndarray) -> np.ndarray:
+    """Return each job's penalty at every completion time in its row of `ends`."""
+    early = data.early_weight[:, None] * np.maximum(data.due_from[:, None] - ends, 0)
+    return early + data.late_weight[:, None] * np.maximum(ends - data.due[:, None], 0)
 
 
 def interpolation(knots: np.ndarray, times: np.ndarray) -> sparse.csr_array:
@@ -83,8 +89,7 @@ def _improved(instance: SingleMachine, order: Sequence[int], setups: np.ndarray,
     # A job's cost is linear between these completion times, so its least is at one of them.
     choices = np.column_stack([np.tile(knots, (n, 1)), knots + held, data.due_from, data.due])
     choices = np.maximum(choices, (data.release + data.length)[:, None])
-    penalty = data.early_weight[:, None] * np.maximum(data.due_from[:, None] - choices, 0)
-    penalty += data.late_weight[:, None] * np.maximum(choices - data.due[:, None], 0)
+    penalty = penalties_at(data, choices)
     usage = interpolation(knots, choices) - interpolation(knots, choices - held)
     prices = np.diff(np.interp(knots, along.knots, along.total)) / widths
     typical = prices.mean() + data.late_weight.mean() + data.early_weight.mean() + 1e-9

@@ -10,27 +10,27 @@ from ..core.run import Run
 from .batching.ladder import Ladder
 from .capacity import least_setup_cost
 from .dispatch import offer_first_schedules
-from .families import JOBS_A_FAMILY, MOST_FAMILIES, batch_families
+from .families import JOBS_A_FAMILY, MOST_FAMILIES
 from .instance import SingleMachine
 from .lagrangian.proof import Proof
-from .local_search.annealing import annealers
+from .local_search.annealing import Annealer, annealers
 
-Steps = Callable[[Run[SingleMachine], Iterator[None]], Iterator[None]]
+Steps = Callable[[Run[SingleMachine], Annealer], Iterator[None]]
 
 
-def _lagrangian(run: Run[SingleMachine], search: Iterator[None]) -> Iterator[None]:
+def _lagrangian(run: Run[SingleMachine], annealer: Annealer) -> Iterator[None]:
     proof = Proof(run, None)
-    yield from chain([None], search, proof.bounding())
+    yield from chain([None], annealer.first_steps(), proof.bounding())
 
 
-def _batches(run: Run[SingleMachine], search: Iterator[None]) -> Iterator[None]:
-    family = batch_families(run.instance)
+def _batches(run: Run[SingleMachine], annealer: Annealer) -> Iterator[None]:
+    family = annealer.walk.family
     if not family.size:
         raise Refusal(
             f"needs setups by family: 2 to {MOST_FAMILIES} families, of {JOBS_A_FAMILY}+ jobs on average"
         )
     run.prove(least_setup_cost(run.instance))
-    yield from chain([None], search)
+    yield from chain([None], annealer.first_steps())
     yield from Ladder(run, family).steps()
 
 
@@ -44,7 +44,7 @@ def _work(steps: Steps, run: Run[SingleMachine], _options: object) -> None:
         run.prove(own.objective or 0)
         return
     (annealer,) = annealers(own, 1, timed_rounds=False)
-    for _ in steps(own, annealer.first_steps()):
+    for _ in steps(own, annealer):
         run.prove(own.bound or 0)
         if own.over:
             break

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.machine import free_memory
 from ...core.run import Run
-from ..capacity import Tariff, likely_tariff
+from ..capacity import Tariff, likely_tariff, penalties_at
 from ..instance import SingleMachine
 from ..local_search.candidates import smoothed, timing_of
 from ..timing import order_of
@@ -41,8 +41,7 @@ def _first_quote(
     ends = np.column_stack([np.tile(tariff.knots, (instance.size, 1)), data.due_from, data.due])
     ends = np.maximum(ends, (data.release + data.length)[:, None])
     fees = np.interp(ends, tariff.knots, tariff.total) - np.interp(ends - held, tariff.knots, tariff.total)
-    costs = fees + data.early_weight[:, None] * np.maximum(data.due_from[:, None] - ends, 0)
-    costs += data.late_weight[:, None] * np.maximum(ends - data.due[:, None], 0)
+    costs = fees + penalties_at(data, ends)
     best = np.arange(instance.size), costs.argmin(axis=1)
     total = np.tile(tariff.total, (families + 1, 1))
     return Quote(costs[best] + cost, (fees / held)[best], np.zeros((instance.size, 2)), tariff.knots, total)

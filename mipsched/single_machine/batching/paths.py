@@ -146,10 +146,7 @@ def shortest(paths: Paths, table: np.ndarray, widths: np.ndarray) -> float:
                     )
                     value.end[turn + 1, family, now], paths.instant_share[turn, family, now] = end, share
         for family in range(families):
-            if value.end[last, family, now] < total + width:
-                total, share = soft_min(total, value.end[last, family, now], width, 1 / width)
-            else:
-                share = 0.0
+            total, share = soft_min(total, value.end[last, family, now], width, 1 / width)
             paths.stop_share[family, now] = share
     return total
 

@@ -159,10 +159,9 @@ class Annealer:
         # A move before a job that waits for its release cannot be screened by tangents.
         if packed.waits[-1] > packed.waits[min(len(order) // 4, 25)]:
             return True
-        early, late = np.maximum([data.due_from[order] - timing.ends, timing.ends - data.due[order]], 0)
-        return bool(
-            packed.penalty[-1] > 1.001 * (early @ data.early_weight[order] + late @ data.late_weight[order])
-        )
+        jobs = self.run.instance.jobs
+        best = sum(jobs[job].penalty(end) for job, end in zip(order, timing.ends.tolist(), strict=True))
+        return bool(packed.penalty[-1] > 1.001 * best)
 
 
 def annealers(run: Run[SingleMachine], count: int, timed_rounds: bool) -> list[Annealer]:
