@@ -69,8 +69,15 @@ def _options(
     pass
 
 
+def _not_from_dask(record: logging.LogRecord) -> bool:
+    """Dask logs tracebacks for a lost cluster, which we report in one message. It resets its own levels."""
+    return record.name.partition(".")[0] not in ("distributed", "tornado", "asyncio")
+
+
 def main() -> None:
-    logging.basicConfig(format="%(message)s")
+    log = logging.StreamHandler()
+    log.addFilter(_not_from_dask)
+    logging.basicConfig(format="%(message)s", handlers=[log])
     # Pyomo logs to standard output what we report in one message of our own.
     logging.getLogger("pyomo").setLevel(logging.CRITICAL)
     warnings.simplefilter("ignore", ContradictionWarning)  # the result's notes say the same

@@ -8,7 +8,7 @@ import socket
 import threading
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from itertools import islice
 from typing import Any
 
@@ -41,15 +41,15 @@ class ClusterPool:
         ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
         running: dict[Any, Task] = {}
         waiting, threads = iter(tasks), max(task.contender.threads for task in tasks)
-        with _closed_quietly(self._connect()) as client:
+        with closing(self._connect()) as client:
             while not budget.expired:
                 self._survey(client, threads)
                 # Only a few wait at the scheduler, since each carries its instance.
                 for task in islice(waiting, max(0, 2 * self.width + 2 - len(running))):
-                    future = client.submit(
-                        _on_worker, pickle.dumps(task), memory_limit, self._at_once, pure=False
-                    )
-                    future.add_done_callback(ended.put)
+                    arguments = pickle.dumps(task), memory_limit, self._at_once
+                    with self._cluster_faults():
+                        future = client.submit(_on_worker, *arguments, pure=False)
+                        future.add_done_callback(ended.put)
                     running[future] = task
                 if not running:
                     return
@@ -75,10 +75,8 @@ class ClusterPool:
 
     def _survey(self, client: Any, threads: int) -> None:
         """Follow the workers as they come and go."""
-        try:
+        with self._cluster_faults():
             workers = client.nthreads()
-        except Exception as fault:
-            raise self._lost(fault) from None
         if workers == self._workers:
             return
         self._workers, self.width = workers, max(1, sum(workers.values()))
@@ -87,7 +85,9 @@ class ClusterPool:
             return
         slots: Counter[str] = Counter()
         hosts: dict[str, set[int]] = {}
-        for address, answer in client.run(_describe_worker, on_error="ignore").items():
+        with self._cluster_faults():
+            answers = client.run(_describe_worker, on_error="ignore")
+        for address, answer in answers.items():
             if answer[0] != __version__:
                 raise Refusal(f"the worker {address} has mipsched {answer[0]}, and this is {__version__}")
             host = address.rpartition(":")[0]
@@ -100,32 +100,23 @@ class ClusterPool:
     def _record(self, future: Any) -> RunRecord:
         from distributed import KilledWorker
 
+        with self._cluster_faults():
+            try:
+                return future.result()
+            except KilledWorker:
+                return failure("killed", "every worker that took it died")
+
+    @contextmanager
+    def _cluster_faults(self) -> Iterator[None]:
+        """Any call to Dask may be the first to find the scheduler gone."""
         try:
-            return future.result()
-        except KilledWorker:
-            return failure("killed", "every worker that took it died")
+            yield
         except Exception as fault:
-            raise self._lost(fault) from None
-
-    def _lost(self, fault: Exception) -> Refusal:
-        return Refusal(
-            f"--scheduler {self.address}: the cluster failed ({type(fault).__name__}: {fault}). "
-            "The finished runs are stored, and the same command goes on from them"
-        )
-
-
-@contextmanager
-def _closed_quietly(client: Any) -> Iterator[Any]:
-    """A client that lost its scheduler logs tracebacks as it closes. We report that in one message."""
-    try:
-        yield client
-    finally:
-        earlier = logging.root.manager.disable
-        logging.disable(logging.ERROR)
-        try:
-            client.close()
-        finally:
-            logging.disable(earlier)
+            cause = str(fault).partition("\n")[0].rstrip(".")
+            raise Refusal(
+                f"--scheduler {self.address}: the cluster failed ({type(fault).__name__}: {cause}). "
+                "The finished runs are stored, and the same command goes on from them"
+            ) from None
 
 
 def _describe_worker() -> tuple[str, list[int]]:
@@ -142,9 +133,9 @@ def _on_worker(task: bytes, memory_limit: float | None, at_once: int) -> RunReco
     def cancelled() -> bool:
         return getattr(worker.state.tasks.get(key), "state", "cancelled") == "cancelled"
 
-    if closing := getattr(_here, "closing", None):
-        closing.cancel()
-        closing.join()
+    if timer := getattr(_here, "closing", None):
+        timer.cancel()
+        timer.join()
     else:
         _here.slot = Slot()
     try:

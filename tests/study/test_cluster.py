@@ -13,6 +13,22 @@ pytest.importorskip("distributed")
 
 _LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
+# A scheduler seldom dies just as a run is sent. Then Dask logs a traceback and closes the client.
+_LOST_WHILE_SENDING = """
+import logging
+from mipsched.cli import main
+from mipsched.study.cluster import ClusterPool
+
+def survey(pool, client, threads, real=ClusterPool._survey):
+    real(pool, client, threads)
+    for name in "distributed.batched", "tornado.application", "asyncio":
+        logging.getLogger(name).error("closed", exc_info=OSError("closed"))
+    client.close()
+
+ClusterPool._survey = survey
+main()
+"""
+
 
 @pytest.fixture
 def dask(tmp_path):
@@ -46,6 +62,15 @@ def test_a_lost_scheduler_is_one_message(tmp_path, scheduler):
     process.kill()
     errors = running.communicate(timeout=300)[1]
     assert running.returncode == 2 and "the cluster failed" in errors and "Traceback" not in errors
+
+
+def test_a_scheduler_lost_while_a_run_is_sent_is_one_message(tmp_path, scheduler):
+    gated_study(tmp_path)
+    command = [sys.executable, "-c", _LOST_WHILE_SENDING, "study", "study.toml", "--scheduler", scheduler[1]]
+    ended = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300)
+    after_the_wait = ended.stderr.partition("Waiting for Dask workers.\n")[2].splitlines()
+    assert ended.returncode == 2 and len(after_the_wait) == 1, ended.stderr
+    assert "the cluster failed" in after_the_wait[0]
 
 
 def test_a_study_outlives_a_killed_worker(tmp_path, dask, scheduler):
