@@ -16,7 +16,7 @@ from ..core.problem import Method, Problem, options_for
 from ..core.registry import problem_named
 from ..files.results import read_result
 from .cases import Case, Places, cases_of, described
-from .sources import Snapshot
+from .sources import Snapshot, files_named_in
 from .spec import MethodEntry, Spec, read_spec
 from .task import Contender, Task
 
@@ -87,7 +87,7 @@ def _contenders(
     found = [(find_bound if kind == "bound" else find_method)(problem, name) for problem in problems]
     start_file, starters = _start(entry.warm_start, kind, places, problems)
     snapshot = Snapshot.of(file) if file else None
-    texts = [snapshot.digest] if snapshot else _installed_texts(found)
+    own_texts = [snapshot.digest] if snapshot else _installed_texts(found)
     time_limit, threads = entry.time_limit or spec.time_limit, entry.threads or spec.threads
     for values in product(*entry.grid.values()):
         varied = dict(zip(entry.grid, values, strict=True))
@@ -97,6 +97,8 @@ def _contenders(
         defaults = found[0].options().model_dump(mode="json")
         changed = {key: value for key, value in complete[0].items() if value != defaults.get(key)}
         chosen = changed if len(found) == 1 else options
+        option_files = {each: Snapshot.of(places.resolve(each)) for each in files_named_in(options)}
+        texts = [*own_texts, *(each.digest for each in option_files.values())]
         yield Contender(
             label=_label(entry, varied),
             kind=kind,
@@ -108,6 +110,7 @@ def _contenders(
             warm_start_time=entry.warm_start_time,
             file=snapshot,
             start_file=start_file,
+            option_files=option_files,
             identity=_digest(kind, prefix if file else entry.name, texts, chosen, float(time_limit), threads),
             modules=_modules([*found, *starters]),
         )

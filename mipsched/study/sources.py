@@ -2,12 +2,17 @@
 
 import ast
 import hashlib
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from ..core.errors import InputError
+
+# FILE.py:FUNCTION, alone or in a list with commas.
+_FILE_OF_FUNCTION = re.compile(r"[^,\s][^,]*\.py(?=:\w+\s*(?:,|$))")
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,19 @@ class Snapshot:
             (scratch / name).parent.mkdir(parents=True, exist_ok=True)
             (scratch / name).write_bytes(content)
         return str(scratch / next(iter(self.files)))
+
+
+def files_named_in(options: Mapping[str, Any]) -> list[str]:
+    """The files whose functions the options name, as they are spelled there."""
+    texts = (value for value in options.values() if isinstance(value, str))
+    return sorted({file for text in texts for file in _FILE_OF_FUNCTION.findall(text)})
+
+
+def with_files_at(options: Mapping[str, Any], paths: Mapping[str, str]) -> dict[str, Any]:
+    return {
+        key: _FILE_OF_FUNCTION.sub(lambda file: paths[file[0]], value) if isinstance(value, str) else value
+        for key, value in options.items()
+    }
 
 
 def _imported(file: Path, text: bytes, root: Path) -> Iterator[Path]:

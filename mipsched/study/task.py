@@ -11,7 +11,7 @@ from ..core.result import Result
 from ..files.results import read_result
 from ..solving import WARM_START_SECONDS, solve_within, start_method
 from .cases import Case, unpacked
-from .sources import Snapshot
+from .sources import Snapshot, with_files_at
 
 Outcome = Literal["finished", "refused", "crashed", "overran", "out of memory", "killed", "interrupted"]
 
@@ -33,6 +33,8 @@ class Contender:
     warm_start_time: float | None = None
     file: Snapshot | None = None
     start_file: Snapshot | None = None
+    option_files: dict[str, Snapshot] = field(default_factory=dict)
+    """The files that the options name, by their spelling there."""
     identity: str = ""
     """Equal for contenders that differ in their label or warm start alone."""
     modules: tuple[str, ...] = ()
@@ -59,7 +61,12 @@ def perform(task: Task, budget: Budget, scratch: Path) -> Result:
         name = prefix + contender.file.restored(scratch / "method")
     if contender.start_file:
         start = contender.start_file.restored(scratch / "start")
-    common: dict[str, Any] = {"seed": task.seed, "threads": contender.threads, "options": contender.options}
+    paths = {
+        spelled: file.restored(scratch / f"option-{number}")
+        for number, (spelled, file) in enumerate(contender.option_files.items())
+    }
+    options = with_files_at(contender.options, paths)
+    common: dict[str, Any] = {"seed": task.seed, "threads": contender.threads, "options": options}
     if contender.kind == "bound":
         best = _start_of_bound(task, instance, start, budget) if start else None
         return bound_within(budget, instance, name, best=best, **common)

@@ -5,8 +5,10 @@ import pytest
 
 import mipsched
 from mipsched import InputError
+from mipsched.core.budget import Budget
 from mipsched.study.cases import unpacked
 from mipsched.study.plan import read_plan
+from mipsched.study.task import perform
 
 ONE = 'instances = ["a.json"]\n'
 
@@ -105,9 +107,29 @@ def test_a_formulation_travels_with_its_neighbours(plan, tmp_path):
     assert copy.with_name("parts.py").read_text() == "def build(instance): pass"
 
 
+def test_an_lns_part_travels_and_editing_it_repeats_its_runs(plan, tmp_path):
+    part = "from mipsched.single_machine.lns import Region\ndef head(state): return Region(0, {})"
+    (file := tmp_path / "my parts.py").write_text(part.format(1))
+    text = ONE + (
+        '[[methods]]\nname = "lns"\noptions = { iterations = 2 }\n'
+        'grid = { neighbourhood = ["rank", "rank, my parts.py:head"] }'
+    )
+    before = plan(text)
+    file.write_text(part.format(2))
+    after = plan(text)
+    assert [old == new for old, new in zip(keys(before), keys(after), strict=True)] == [True, False]
+    file.unlink()
+    operators = perform(after.tasks[1], Budget(600), tmp_path / "elsewhere").stats["operators"]
+    assert [(Path(name).name, used["calls"]) for name, used in operators.items()] == [
+        ("rank", 1),
+        ("my parts.py:head", 1),
+    ]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        (ONE + 'methods = [{ name = "lns", options = { criterion = "no.py:f" } }]', "no.py: cannot read it"),
         (ONE + 'methods = "boctor"\ntime_limt = 3', "Did you mean 'time_limit'"),
         (
             ONE + 'methods = ["boctor", "simplifed"]',
