@@ -77,12 +77,13 @@ def solve_within(
         warm_start_time = min(WARM_START_SECONDS, budget.seconds / 4)
     elif not warm_start_time > 0:
         raise InputError(f"the warm start's time must be positive, not {warm_start_time}")
+    starter = None if warm_start is None else start_method(instance, warm_start)
     run = new_run(instance, budget, seed, threads)
 
     def work() -> None:
         found.admit(instance, chosen)
         if warm_start is not None:
-            _warm_up(run, warm_start, warm_start_time)
+            _warm_up(run, warm_start, starter, warm_start_time)
         if not run.over:
             found.work(replace(run, start=run.incumbent), chosen)
 
@@ -112,7 +113,7 @@ def watch(run: Run[Any], work: Callable[[], object], progress: Progress | None) 
         run.budget.stop()
 
 
-def _warm_up(run: Run[Any], source: WarmStart, seconds: float) -> None:
+def _warm_up(run: Run[Any], source: WarmStart, starter: Method | None, seconds: float) -> None:
     named = isinstance(source, str | os.PathLike) or callable(source)
     label = method_label(source) if named else "a result" if isinstance(source, Result) else "an order"
     record: dict[str, Any] = {"source": label, "objective": None, "accepted": False, "runtime": None}
@@ -123,7 +124,7 @@ def _warm_up(run: Run[Any], source: WarmStart, seconds: float) -> None:
         run.offer(schedule)
         record.update(objective=run.ledger.point().objective, runtime=run.budget.elapsed - began)
 
-    if starter := start_method(run.instance, source):
+    if starter:
         # Its own ledger keeps the starter's bounds out of the result: they are not the method's.
         budget = run.budget.part(seconds)
         ledger = Ledger(run.instance, budget, forward=adopt)

@@ -80,3 +80,9 @@ def test_the_limit_lets_an_import_finish(tmp_path, monkeypatch):
 
     supervise(work, Budget())
     assert "slow_library" in sys.modules
+
+
+def test_a_misspelled_warm_start_is_refused_before_any_work(monkeypatch):
+    monkeypatch.setattr("mipsched.solving.watch", lambda *_: pytest.fail("the run began"))
+    with pytest.raises(mipsched.InputError, match="Did you mean 'boctor'"):
+        mipsched.solve(mipsched.generate("thesis", 3), warm_start="bocter")
