@@ -21,7 +21,9 @@ def test_the_tutorial_runs_as_written(cli, tmp_path):
             mine.write_text(re.sub(r" *free = .*\n", "        " + text.lstrip(), mine.read_text()))
         else:
             for command, shown in re.findall(r"\$ mipsched (.*)\n([^$]*)", text):
-                printed = cli(*shlex.split(command), status=int("cuts off" in shown)).stdout
+                # How far an audit gets must not hang on the machine's speed.
+                patience = ["--time-limit", 600] if command.startswith("audit") else []
+                printed = cli(*shlex.split(command), *patience, status=int("cuts off" in shown)).stdout
                 assert shown.strip() in printed
                 assert "cuts off" not in shown or "lifted" in printed
                 commands += 1

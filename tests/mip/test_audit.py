@@ -34,6 +34,7 @@ def test_a_fault_is_found_named_and_shrunk(file, kind, named, jobs):
 
 
 def test_the_command_saves_the_instance_and_exits_1(cli, tmp_path):
-    fault = json.loads(cli("audit", FAULTY / "thesis_horizon.py", "--json", status=1).stdout)["fault"]
+    done = cli("audit", FAULTY / "thesis_horizon.py", "--time-limit", 600, "--json", status=1)
+    fault = json.loads(done.stdout)["fault"]
     assert fault["constraints"] == ["within_horizon[0]"]
     assert mipsched.read(tmp_path / fault["instance"]).size == 1
