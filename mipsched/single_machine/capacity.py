@@ -17,8 +17,7 @@ from ..core.budget import Budget
 from ..core.quasi_newton import Enough, descend
 from .instance import START, Arrays, SingleMachine
 from .setups import without_diagonal
-from .time_prices import time_prices
-from .timing import best_timing
+from .time_prices import timing_of
 
 _MOST_CHOICES = 400_000
 _MOST_PERIODS = 100
@@ -59,9 +58,8 @@ def interpolation(knots: np.ndarray, times: np.ndarray) -> sparse.csr_array:
 
 def tariff_along(instance: SingleMachine, order: Sequence[int]) -> Tariff:
     """Return the prices of time that the best timing of `order` implies. They prove nothing yet."""
-    ends = best_timing(instance, order)
-    prices = np.array(time_prices(instance, order, ends), float)
-    return Tariff(np.array([0, *ends], float), np.append(0, np.cumsum(np.diff(ends, prepend=0) * prices)), 0)
+    ends, prices = timing_of(instance, np.array(order))
+    return Tariff(np.append(0, ends), np.append(0, np.cumsum(np.diff(ends, prepend=0) * prices)), 0)
 
 
 def best_tariff(instance: SingleMachine, order: Sequence[int], budget: Budget) -> Tariff:

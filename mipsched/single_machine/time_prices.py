@@ -1,8 +1,12 @@
 """What a unit of the machine's time is worth along a schedule: the duals of its timing."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
 
 from .instance import START, SingleMachine
+from .timing import best_timing
 
 
 def time_prices(instance: SingleMachine, order: Sequence[int], ends: Sequence[int]) -> list[int]:
@@ -27,3 +31,21 @@ def time_prices(instance: SingleMachine, order: Sequence[int], ends: Sequence[in
         prices.append(max(floor, carried))
         carried = prices[-1] - top_slope
     return prices
+
+
+class Timing(NamedTuple):
+    """By position: the best completion times, and what the machine's time is worth before each job."""
+
+    ends: np.ndarray
+    prices: np.ndarray
+
+
+def timing_of(instance: SingleMachine, order: np.ndarray) -> Timing:
+    indices = order.tolist()
+    ends = best_timing(instance, indices)
+    return Timing(np.array(ends, float), np.array(time_prices(instance, indices, ends), float))
+
+
+def smoothed(values: np.ndarray, reach: int) -> np.ndarray:
+    padded = np.pad(values, reach, mode="edge")
+    return np.convolve(padded, np.full(2 * reach + 1, 1 / (2 * reach + 1)), mode="valid")

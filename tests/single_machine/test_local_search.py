@@ -11,7 +11,8 @@ from mipsched.core.budget import Budget
 from mipsched.core.compiled import random_state
 from mipsched.single_machine import Job, SingleMachine, timed
 from mipsched.single_machine.check import check
-from mipsched.single_machine.local_search import campaigns, candidates, curves, moves, outlook, packed
+from mipsched.single_machine.local_search import campaigns, curves, moves, outlook, packed
+from mipsched.single_machine.time_prices import timing_of
 from tests.single_machine.reference import awkward, awkward_instances, optimum
 from tests.single_machine.test_batches import in_families
 from tests.single_machine.test_boctor import cost_without_idling
@@ -86,7 +87,7 @@ def long_busy_order(n=700):
 def test_curves_stay_exact_along_one_long_block():
     instance = long_busy_order()
     data, order, state = moves.as_floats(instance), np.arange(instance.size), curves.empty_curves(700)
-    curves.set_steepest(state, 2 * candidates.timing_of(instance, order).prices.max() + 2700)
+    curves.set_steepest(state, 2 * timing_of(instance, order).prices.max() + 2700)
     for k in (0, 5, 350, 690):
         move = moves.Move(k, k + 1, k + 1, k + 3)
         exact = check(instance, timed(instance, moved(order.tolist(), move))).objective
@@ -138,7 +139,7 @@ def test_a_campaign_is_a_whole_order_at_its_true_cost(seed):
     times, costs = drawn.setup_time, drawn.setup_cost
     jobs = [replace(job, earliness_weight=0) for job in drawn.jobs]
     instance, order = SingleMachine(jobs, times[:-1], costs[:-1], times[-1], costs[-1]), np.arange(14)
-    data, ends = moves.as_floats(instance), candidates.timing_of(instance, order).ends
+    data, ends = moves.as_floats(instance), timing_of(instance, order).ends
     queues, campaign = campaigns.campaign_of(data, family, order, ends)
     cost = campaigns.anneal_campaign(data, queues, campaign, 30.0, 300, random_state(0), order, Budget().flag)
     assert cost == check(instance, timed(instance, order)).objective

@@ -9,7 +9,7 @@ from ...core.machine import free_memory
 from ...core.run import Run
 from ..capacity import Tariff, likely_tariff, penalties_at
 from ..instance import SingleMachine
-from ..local_search.candidates import smoothed, timing_of
+from ..time_prices import smoothed, timing_of
 from ..timing import order_of
 from .ascent import Ascent, Quote, Scale
 from .layout import grouped, lay_out

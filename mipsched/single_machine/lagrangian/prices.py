@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..instance import START, SingleMachine
-from ..local_search.candidates import neighbours_in, ranked_neighbours, smoothed, timing_of
+from ..local_search.candidates import move_scale, ranked_neighbours
 from ..local_search.moves import as_floats
+from ..time_prices import smoothed, timing_of
 from .grid import Grid
 
 
@@ -34,10 +35,11 @@ def start_from(instance: SingleMachine, indices: list[int]) -> Start:
     timing = timing_of(instance, order)
     ends, time_price = timing.ends.astype(np.int64).tolist(), smoothed(timing.prices, 1)
     penalties = [instance.jobs[job].penalty(end) for job, end in zip(indices, ends, strict=True)]
-    setups = ranked_neighbours(data, order, timing)[1][:, order, 0].mean(axis=0)
+    _, scores = ranked_neighbours(data, order, timing)
+    setups = scores[:, order, 0].mean(axis=0)
     prices = penalties + time_price * data.length[order] + setups
     cost = sum(penalties) + data.setup_cost[np.append(START, order[:-1]), order].sum()
-    scale = np.minimum(neighbours_in(data, order, timing).scale, 1 + 2 * cost / instance.size)
+    scale = np.minimum(move_scale(data, order, scores), 1 + 2 * cost / instance.size)
     position = np.argsort(order)
     return Start(prices[position], np.array(ends)[position], time_price[position], scale[position])
 

@@ -10,9 +10,10 @@ from ...core.compiled import random_state
 from ...core.run import Run
 from ..families import batch_families
 from ..instance import Arrays, SingleMachine
+from ..time_prices import Timing, timing_of
 from ..timing import order_of, timed
 from .campaigns import anneal_campaign, campaign_of
-from .candidates import Timing, neighbours_in, setup_worth, timing_of
+from .candidates import neighbours_in, setup_worth
 from .curves import empty_curves, set_steepest
 from .moves import Neighbours, Tour, as_floats
 from .outlook import empty_outlook

@@ -1,32 +1,16 @@
 """Candidate lists: the pairs of jobs that could be neighbours at little cost, given the present schedule."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ...core.compiled import kernel, leaf
-from ..instance import Arrays, SingleMachine
-from ..time_prices import time_prices
-from ..timing import best_timing
+from ..instance import Arrays
+from ..time_prices import Timing, smoothed
 from .moves import Neighbours
 from .packed import penalty_at
 
 _LIST_LENGTH = 12
 _REACH = 300
 _SCALE_RANK = 4
-
-
-class Timing(NamedTuple):
-    """By position: the best completion times, and what the machine's time is worth before each job."""
-
-    ends: np.ndarray
-    prices: np.ndarray
-
-
-def timing_of(instance: SingleMachine, order: np.ndarray) -> Timing:
-    indices = order.tolist()
-    ends = best_timing(instance, indices)
-    return Timing(np.array(ends, float), np.array(time_prices(instance, indices, ends), float))
 
 
 @leaf
@@ -71,11 +55,6 @@ def _fill(
                 _keep_if_good(lists[1], scores[1], j, i, score)
 
 
-def smoothed(values: np.ndarray, reach: int) -> np.ndarray:
-    padded = np.pad(values, reach, mode="edge")
-    return np.convolve(padded, np.full(2 * reach + 1, 1 / (2 * reach + 1)), mode="valid")
-
-
 def _cautious_prices(data: Arrays, timing: Timing) -> np.ndarray:
     """Time that costs nothing at the margin still costs something once a move has used up the slack."""
     return smoothed(timing.prices, 1) + 0.5 * data.late_weight.mean()
@@ -89,12 +68,17 @@ def ranked_neighbours(data: Arrays, order: np.ndarray, timing: Timing) -> tuple[
     return lists, scores
 
 
-def neighbours_in(data: Arrays, order: np.ndarray, timing: Timing) -> Neighbours:
-    lists, scores = ranked_neighbours(data, order, timing)
+def move_scale(data: Arrays, order: np.ndarray, scores: np.ndarray) -> np.ndarray:
+    """Return how far the scores of good successors spread around each position."""
     spread = scores[0, order, min(_SCALE_RANK, scores.shape[2] - 1)] - scores[0, order, 0]
     scale = smoothed(spread, 3 + len(order) // 16)
     floor = max(0.02 * scale.mean(), 0.02 * data.late_weight.mean() * data.length.mean(), 1.0)
-    return Neighbours(lists[0], lists[1], np.maximum(scale, floor))
+    return np.maximum(scale, floor)
+
+
+def neighbours_in(data: Arrays, order: np.ndarray, timing: Timing) -> Neighbours:
+    lists, scores = ranked_neighbours(data, order, timing)
+    return Neighbours(lists[0], lists[1], move_scale(data, order, scores))
 
 
 def setup_worth(data: Arrays, order: np.ndarray, timing: Timing) -> np.ndarray:
