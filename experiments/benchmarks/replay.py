@@ -26,6 +26,9 @@ from mipsched.solving import new_run
 
 TICK = 0.001
 
+Case = tuple[str, object, str, dict, float]
+"""A label, an instance, a method or `bound:NAME`, options, and a limit on the counted clock."""
+
 
 def count_readings() -> None:
     readings = [0]
@@ -51,8 +54,27 @@ def week(jobs: int, early: bool) -> mipsched.SingleMachine:
     return mipsched.SingleMachine(orders, times[np.ix_(family, family)], 9 * times[np.ix_(family, family)])
 
 
-def cases(tiny: bool) -> list[tuple[str, object, str, dict, float]]:
-    """Return a label, an instance, a method or `bound:NAME`, options, and a limit on the counted clock."""
+def plant_cases() -> list[Case]:
+    def plant(jobs: int, **options: object) -> object:
+        return mipsched.generate("plant", jobs, seed=1, options=options)
+
+    small = plant(5, shifts=False)
+    listed: list[Case] = [("plant-5", small, name, {}, 1e6) for name in ("cp", "aaa", "mtz-am", "benders")]
+    for label, instance in {
+        "plant-14": plant(14),
+        "plant-26": plant(26, forbidden=0.1),
+        "plant-30-one-family": plant(30, families=1, lines=3, shifts=False, load=2),
+        "plant-60": plant(60, deadlines=0.2),
+    }.items():
+        listed += [
+            (label, instance, "auto", {"iterations": 450}, 1e6),
+            (label, instance, "local-search", {"iterations": 100}, 1e6),
+            *((label, instance, f"bound:{name}", {}, 1e6) for name in ("batches", "lagrangian", "tsp")),
+        ]
+    return [*listed, ("plant-14", plant(14), "bound:ng-paths", {}, 1e6)]
+
+
+def cases(tiny: bool) -> list[Case]:
     generate, forever = mipsched.generate, 1e6
     small = generate("thesis", 7, seed=1)
     listed = [("thesis-7", small, name, {}, forever) for name in ("auto", "simplified")]
@@ -76,6 +98,7 @@ def cases(tiny: bool) -> list[tuple[str, object, str, dict, float]]:
             (label, instance, "bound:batches" if "week" in label else "bound:lagrangian", {}, forever),
         ]
     listed.append(("week-14-free", week(14, early=False), "tree-search", {}, forever))
+    listed += plant_cases()
     mill = generate("looms", 120, seed=1)
     listed += [("looms-120", mill, name, {}, 2) for name in ("greedy", "circuit", "auto", "bound:lagrangian")]
     with tempfile.TemporaryDirectory() as folder:
