@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from .exporting import build, export
     from .files.instances import read, write
     from .files.results import read_result, save
-    from .files.tables.plans import plan_frame
+    from .planner.writing.plan_files import plan_frame
     from .single_machine.instance import Job, SingleMachine
     from .solving import solve
 
@@ -65,7 +65,7 @@ _HOMES = {
     "exporting": ("build", "export"),
     "files.instances": ("read", "write"),
     "files.results": ("read_result", "save"),
-    "files.tables.plans": ("plan_frame",),
+    "planner.writing.plan_files": ("plan_frame",),
     "single_machine.instance": ("Job", "SingleMachine"),
     "solving": ("solve",),
 }

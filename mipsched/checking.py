@@ -1,20 +1,20 @@
 """Confirms a result from anywhere: its schedule, and what it says about it."""
 
 import math
+from typing import Any
 
 from .core.atomic import PathLike
 from .core.errors import ScheduleFault
-from .core.problem import Instance
+from .core.problem import Instance, load
 from .core.registry import problem_of
 from .core.result import Result
 from .core.schedule import in_user_units
+from .files.results import is_result, read_result_file
 from .files.source import Source
-from .files.tables.edited_plans import EditedPlan, read_plan
-from .files.tables.plan_rows import is_result, read_result_file
-from .planning.book import book_of
-from .planning.edits import in_clock_times
+from .stewards import steward_of
 
-EDITED = "edited plan"
+_READ_PLAN = "mipsched.planner.reading.edited_plans:read_claim"
+"""Plans as tables belong to the planner's wing, which plugs them in by name."""
 
 
 def read_claim(instance: Instance, path: PathLike) -> Result:
@@ -22,26 +22,10 @@ def read_claim(instance: Instance, path: PathLike) -> Result:
     return read_with_additions(instance, path)[0]
 
 
-def read_with_additions(instance: Instance, path: PathLike) -> tuple[Result, EditedPlan | None]:
+def read_with_additions(instance: Instance, path: PathLike) -> tuple[Result, Any]:
     """As `read_claim`. For a plan it also returns the columns and sheets that the planner has added."""
     source = Source.open(path)
-    if is_result(source):
-        return read_result_file(source), None
-    plan = read_plan(instance, source)
-    cost = problem_of(instance).check(instance, plan.schedule)
-    claim = Result(
-        "feasible",
-        in_user_units(cost.objective, instance.cost_scale),
-        None,
-        0.0,
-        plan.schedule.rows,
-        dict(plan.schedule.tables),
-        dict(cost.figures),
-        method=EDITED,
-        notes=plan.notes,
-        warnings=list(book_of(instance).warnings),
-    )
-    return claim, plan
+    return (read_result_file(source), None) if is_result(source) else load(_READ_PLAN)(instance, source)
 
 
 def check(instance: Instance, result: Result | PathLike) -> float:
@@ -55,7 +39,7 @@ def check(instance: Instance, result: Result | PathLike) -> float:
     try:
         cost = problem_of(instance).check(instance, result.as_schedule())
     except ScheduleFault as fault:
-        raise ScheduleFault(in_clock_times(str(fault), book_of(instance).clock)) from None
+        raise steward_of(instance).worded(fault) from None
     objective = in_user_units(cost.objective, instance.cost_scale)
     stated = {"objective": result.objective, **result.figures}
     for name, value in {"objective": objective, **cost.figures}.items():

@@ -20,15 +20,13 @@ from .core.run import Run
 from .core.schedule import Schedule
 from .core.supervisor import OutOfTime, cut_short_by, supervise
 from .files.results import read_start
-from .planning import solving as for_planners
-from .planning.book import from_tables
+from .stewards import steward_of
 
 WarmStart = str | os.PathLike[str] | Result | Iterable[Any] | Callable[[Any], Any]
 Progress = Callable[[Point], object]
 
 WARM_START_SECONDS = 5.0
 _LARGEST_SEED = 2**31 - 1
-_PLANNERS_METHODS = ("auto", "local-search")
 
 
 def solve(
@@ -85,23 +83,19 @@ def solve_within(
         raise InputError(f"the warm start's time must be positive, not {warm_start_time}")
     starter = None if warm_start is None else start_method(instance, warm_start)
     run = new_run(instance, budget, seed, threads, improved)
+    steward = steward_of(instance)
 
     def work() -> None:
         found.admit(instance, chosen)
         if warm_start is not None:
             _warm_up(run, warm_start, starter, warm_start_time)
-        elif from_tables(instance):
-            for_planners.start_from_previous(run)
+        else:
+            steward.prepare(run)
         if not run.over:
             found.work(replace(run, start=run.incumbent), chosen)
 
     watch(run, work, progress)
-    if from_tables(instance):
-        # A researcher's method is reported as it ended.
-        if method in _PLANNERS_METHODS and not budget.signal:
-            extra = for_planners.tie_budget(run)
-            supervise(lambda: for_planners.break_ties(run, extra), extra)
-        for_planners.record_for_planner(run)
+    steward.finish(run, method)
     return run.ledger.result(
         method=method_label(method), options=chosen.model_dump(mode="json"), seed=seed, threads=run.threads
     )

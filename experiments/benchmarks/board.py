@@ -13,11 +13,11 @@ from statistics import median
 from harness import header, row
 from tiny import parse_arguments
 
-from mipsched.files.tables.templates import plant_template
-from mipsched.files.tables.workbooks import write_workbook
+from mipsched.planner.writing.templates import plant_template
+from mipsched.planner.writing.workbooks import write_workbook
 
 sys.path.append(str(Path(__file__).parents[2]))
-from tests.board.driver import CHROMIUM, browser_page, drag, orders_of, press, running_board, settled
+from tests.planner.board.driver import CHROMIUM, browser_page, drag, orders_of, press, running_board, settled
 
 # Orders and lines.
 SIZES = (12, 2), (400, 4), (2000, 12)

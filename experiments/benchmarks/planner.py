@@ -10,9 +10,9 @@ from harness import command, header, percent, row
 from tiny import parse_arguments
 
 import mipsched
-from mipsched.files.tables.plans import savings, write_csv
-from mipsched.files.tables.templates import plant_template, template
-from mipsched.files.tables.workbooks import write_workbook
+from mipsched.planner.writing.plan_files import savings, write_csv
+from mipsched.planner.writing.templates import plant_template, template
+from mipsched.planner.writing.workbooks import write_workbook
 
 PARTS = ("gaps", "large", "plant", "memory")
 # Orders, families, and whether earliness costs anything.

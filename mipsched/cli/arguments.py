@@ -44,7 +44,7 @@ class Reader:
 
     def __call__(self) -> "Instance":
         from ..files.instances import read
-        from ..planning.book import book_of
+        from ..planner.model.book import book_of
 
         instance = read(self.path, **self.settings)
         if reading := book_of(instance).reading:

@@ -25,9 +25,9 @@ def command(
     import webbrowser
 
     try:
-        from ..board.board import Board
-        from ..board.server import listening
-        from ..board.store import Store, home
+        from ..planner.board.board import Board
+        from ..planner.board.server import listening
+        from ..planner.board.store import Store, home
     except ModuleNotFoundError as missing:
         if missing.name not in _EXTRA:
             raise

@@ -21,7 +21,7 @@ def command(
     """Confirm that a result keeps every rule and costs what it says, or cost a plan that you edited."""
     from ..checking import check, read_with_additions
     from ..files.results import RESULT_SUFFIXES, save
-    from ..files.tables.plans import savings, write_plan
+    from ..planner.writing.plan_files import savings, write_plan
     from .plan_display import print_headlines
 
     if out:

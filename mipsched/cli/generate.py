@@ -25,8 +25,8 @@ def command(
     from ..core.atomic import require_writable
     from ..core.records import parse
     from ..files.instances import write
-    from ..files.tables.templates import TemplateOptions, plant_template, template
-    from ..files.tables.workbooks import write_workbook
+    from ..planner.writing.templates import TemplateOptions, plant_template, template
+    from ..planner.writing.workbooks import write_workbook
 
     if kind in ("template", "orders"):
         require_writable(out, (".xlsx",))

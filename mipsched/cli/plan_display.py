@@ -4,11 +4,11 @@ import re
 
 from ..core.problem import Instance
 from ..core.result import Result
-from ..files.tables.plan_sheets import cell_text, further_sheets, plan_sheet
-from ..files.tables.workbooks import Sheet
-from ..planning.book import from_tables
-from ..planning.floor import floor_of
-from ..planning.report import headlines
+from ..planner.model.book import from_tables
+from ..planner.planning.floor import floor_of
+from ..planner.planning.report import headlines
+from ..planner.writing.plan_sheets import cell_text, further_sheets, plan_sheet
+from ..planner.writing.workbooks import Sheet
 from . import display
 
 ROWS_SHOWN = 30

@@ -62,8 +62,8 @@ def command(
         from ..compiling import compiling_ahead
         from ..core.machine import cores
         from ..files.results import RESULT_SUFFIXES, save
-        from ..planning.book import book_of
-        from ..planning.edits import in_clock_times
+        from ..planner.model.book import book_of
+        from ..planner.planning.retiming import in_clock_times
         from ..solving import solve_within
 
         for path in out or ():
@@ -106,8 +106,8 @@ def command(
 
 
 def _print(instance: "Instance", result: "Result") -> None:
-    from ..files.tables.plans import savings
-    from ..planning.book import from_tables
+    from ..planner.model.book import from_tables
+    from ..planner.writing.plan_files import savings
     from .plan_display import ROWS_SHOWN, print_plan
 
     if from_tables(instance):
@@ -143,7 +143,7 @@ def _draw(instance: "Instance", result: "Result", path: Path) -> None:
     from ..core.registry import problem_of
     from ..drawing import figures as drawing
     from ..drawing.floor import floor_figure
-    from ..planning.gantt import planners_chart
+    from ..planner.writing.gantt import planners_chart
 
     title = f"{instance.name}: cost {display.number(result.objective)}, {result.status}"
     if result.status != "optimal" and result.gap is not None:

@@ -6,23 +6,27 @@ from typing import TYPE_CHECKING, Any
 
 from ..core.atomic import PathLike, write_text
 from ..core.errors import InputError, unknown_name
-from ..core.problem import Instance
+from ..core.problem import Instance, load
 from ..core.registry import problem_of
 from . import json_files, lines, shop, single_machine
 from .source import Format, Source
-from .tables import reading as tables
-from .tables.templates import write_orders
 
 if TYPE_CHECKING:
     import pandas as pd
 
+# The planner's wing lies above this one, and plugs its format in by name, as a problem does its methods.
+_TABLES: Format = load("mipsched.planner.reading.table_format:FORMAT")
+_READ_FRAME = "mipsched.planner.reading.table_format:read_frame"
+_WRITE_WORKBOOK = "mipsched.planner.writing.templates:write_orders"
+
 FORMATS = {
     format.name: format
-    for format in (json_files.FORMAT, *single_machine.FORMATS, *lines.FORMATS, *shop.FORMATS, tables.FORMAT)
+    for format in (json_files.FORMAT, *single_machine.FORMATS, *lines.FORMATS, *shop.FORMATS, _TABLES)
 }
 
-SETTINGS = ("format", "encoding", "objective", "no_wait", "lag", "copies", *tables.FORMAT.settings)
+SETTINGS = ("format", "encoding", "objective", "no_wait", "lag", "copies", *_TABLES.settings)
 """What `read` takes beside the file: the flags of every command that reads one."""
+FILE_SETTINGS = _TABLES.file_settings
 
 _ALIASES = {"csv": "table", "xlsx": "table", "xls": "table", "ods": "table"}
 
@@ -38,7 +42,7 @@ def read(path: "PathLike | pd.DataFrame", format: str | None = None, **settings:
             raise InputError(unknown_name("setting", name, SETTINGS))
     settings = given_settings(settings)
     if hasattr(path, "columns"):
-        return tables.read_frame(path, **settings)
+        return load(_READ_FRAME)(path, **settings)
     encoding = settings.pop("encoding", None)
     source = Source.open(path, encoding and str(encoding))
     failures = []
@@ -63,7 +67,7 @@ def given_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
 def write(instance: Instance, path: PathLike) -> None:
     """Write an instance as JSON, or as a workbook of orders if the name ends in .xlsx."""
     if Path(path).suffix.lower() == ".xlsx":
-        write_orders(instance, path)
+        load(_WRITE_WORKBOOK)(instance, path)
     else:
         write_text(path, json_files.dump_json(json_files.instance_to_json(instance)))
 
@@ -75,7 +79,7 @@ def _candidates(source: Source, name: str | None) -> list[Format]:
             raise InputError(unknown_name("format", name, FORMATS))
         return [FORMATS[key]]
     if source.is_workbook:
-        return [tables.FORMAT]
+        return [_TABLES]
     scored = []
     for format in FORMATS.values():
         if (score := format.resembles(source)) == 3:
@@ -94,6 +98,6 @@ def _read_as(format: Format, source: Source, settings: Mapping[str, Any]) -> Ins
         return format.read(source, **format.own_settings(settings))
     except InputError as failure:
         # An instance that rejects its own data does not know which file that came from.
-        if format is tables.FORMAT or str(source.path) in str(failure):
+        if format is _TABLES or str(source.path) in str(failure):
             raise
         raise source.error(str(failure)) from None

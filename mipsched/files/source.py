@@ -135,6 +135,8 @@ class Format:
     read: Callable[..., Instance]
     settings: tuple[str, ...] = ()
     holds_many: bool = False
+    file_settings: tuple[str, ...] = ()
+    """Those of the settings that name further files."""
 
     def own_settings(self, given: Mapping[str, Any]) -> dict[str, Any]:
         return {name: value for name, value in given.items() if name in self.settings}

@@ -17,9 +17,8 @@ from ..catalog import generate
 from ..core.errors import InputError, unknown_name
 from ..core.problem import Instance
 from ..core.records import parse
-from ..files.instances import SETTINGS, given_settings, read
+from ..files.instances import FILE_SETTINGS, SETTINGS, given_settings, read
 from ..files.json_files import instance_from_json, instance_to_json
-from ..files.tables.settings import FILE_SETTINGS
 from .classes import class_from_name, merged
 from .known import KnownValues
 from .spec import FileEntry, GeneratedEntry, KnownEntry, Spec

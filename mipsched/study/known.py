@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..core.errors import InputError, unknown_name
+from ..files.grids import text_grid
 from ..files.source import Source
-from ..files.tables.grids import text_grid
-from ..files.tables.values import NumberReader
+from ..files.written_numbers import NumberReader
 
 
 class Known(NamedTuple):

@@ -111,7 +111,7 @@ def test_the_stated_limits(tmp_path, monkeypatch):
     many = json.dumps({"jobs": [{"id": k, "processing_time": 1} for k in range(10_001)]})
     with zipfile.ZipFile(tmp_path / "bomb.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet.xml", bytes(2**21))
-    monkeypatch.setattr("mipsched.files.tables.spreadsheets.MAX_UNPACKED_BYTES", 2**20)
+    monkeypatch.setattr("mipsched.planner.reading.spreadsheets.MAX_UNPACKED_BYTES", 2**20)
     wide = saved(tmp_path, "wide.csv", "id,duration\nA,1" + "," * 20_000)
     for path, message in (
         (tmp_path / "huge", "512 MB"),

@@ -1,1 +1,0 @@
-"""Planners' tables: orders and changeovers in, plans out. See docs/planners.md."""

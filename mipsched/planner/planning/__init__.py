@@ -1,0 +1,1 @@
+"""What is done with a plan: timing it, carrying it over, moving its orders, and judging it."""

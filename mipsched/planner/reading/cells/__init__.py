@@ -1,0 +1,1 @@
+"""What one cell says: a title, a date, days of the week."""

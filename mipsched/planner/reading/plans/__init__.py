@@ -1,0 +1,1 @@
+"""An earlier plan, and how far it has got."""

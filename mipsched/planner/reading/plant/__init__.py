@@ -1,0 +1,1 @@
+"""The tables of what lasts: lines, rates and calendars."""

@@ -1,3 +1,0 @@
-from tests.files.tables.conftest import dated, read
-
-__all__ = ["dated", "read"]
