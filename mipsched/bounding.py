@@ -124,7 +124,7 @@ def bound_within(
     run = new_run(instance, budget, seed, threads)
 
     def work() -> None:
-        found.admit(instance, chosen)
+        found.accept(name, instance, chosen)
         if best and best.schedule:
             run.offer(best.as_schedule())
         if not run.over:

@@ -86,7 +86,7 @@ def solve_within(
     steward = steward_of(instance)
 
     def work() -> None:
-        found.admit(instance, chosen)
+        found.accept(method_label(method), instance, chosen)
         if warm_start is not None:
             _warm_up(run, warm_start, starter, warm_start_time)
         else:
@@ -154,7 +154,7 @@ def _warm_up(run: Run[Any], source: WarmStart, starter: Method | None, seconds: 
     if starter:
         # Its own ledger keeps the starter's bounds out of the result: they are not the method's.
         own = run.sub_run(run.instance, run.budget.part(seconds), adopt)
-        starter.admit(run.instance, starter.options())
+        starter.accept(label, run.instance, starter.options())
         starter.work(own, starter.options())
         record["runtime"] = run.budget.elapsed - began
         if run.incumbent is None:

@@ -1,6 +1,7 @@
 """The errors that users see, each as one message."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 
 
@@ -16,8 +17,38 @@ class Refusal(MipschedError):
     """A sound request that cannot be met. The message names the cause and the way out."""
 
 
+@dataclass(frozen=True)
+class Violation:
+    """A broken rule as data, so that whoever shows it can use the user's own clock."""
+
+    rule: str
+    sentence: str
+    """A template in which `{0}`, `{1}` stand for `jobs`, and names for `line`, `times` and `facts`."""
+    jobs: tuple[str, ...] = ()
+    """The ids of the job at fault, and then of any that it collides with."""
+    line: str | None = None
+    times: Mapping[str, int] = field(default_factory=dict)
+    """Moments on the clock."""
+    facts: Mapping[str, object] = field(default_factory=dict)
+    """Names, and lengths of time. Only the latter are whole numbers."""
+
+    def in_words(self, moment: Callable[[int], str] = str, length: Callable[[int], str] = str) -> str:
+        times = {name: moment(time) for name, time in self.times.items()}
+        facts = {name: length(fact) if isinstance(fact, int) else fact for name, fact in self.facts.items()}
+        return self.sentence.format(*self.jobs, line=self.line, **times, **facts)
+
+
 class ScheduleFault(MipschedError):
     """A schedule that breaks a rule of its problem, or a result that misreports it."""
+
+    violation: Violation | None = None
+    """Set where a job on one machine or in a plant breaks a rule."""
+
+    @classmethod
+    def of(cls, violation: Violation) -> "ScheduleFault":
+        fault = cls(violation.in_words())
+        fault.violation = violation
+        return fault
 
 
 class ContradictionWarning(UserWarning):

@@ -6,6 +6,7 @@ from typing import Any
 
 from .problem import Generator
 from .records import Options, parse
+from .rules import Rules, require_kept
 from .run import Run
 
 
@@ -20,6 +21,13 @@ class Method:
     """Raises a Refusal for what the method cannot do, before a warm start takes any time."""
     file: str | None = None
     """The formulation's file, if it is one: a study repeats its runs when that changes."""
+    keeps: Rules = frozenset()
+    """The optional rules that it keeps. A bound may also relax them, if it stays valid."""
+
+    def accept(self, name: str, instance: object, options: Options) -> None:
+        """Raise a Refusal unless this method, which the user calls `name`, can take the instance."""
+        require_kept(name, self.keeps, instance)
+        self.admit(instance, options)
 
 
 def options_for(owner: Method | Generator, name: str, given: Mapping[str, Any] | None) -> Options:

@@ -12,6 +12,7 @@ from .budget import Budget
 from .chores import Chores
 from .method import Method
 from .records import Options
+from .rules import Rules
 from .run import Run
 
 Steps = Iterator[None]
@@ -33,7 +34,10 @@ class GapOptions(Options):
 
 
 def portfolio_method(
-    summary: str, work: Callable[[Run[Any], Any], object], options: type[GapOptions] = GapOptions
+    summary: str,
+    work: Callable[[Run[Any], Any], object],
+    options: type[GapOptions] = GapOptions,
+    keeps: Rules = frozenset(),
 ) -> Method:
     """Return a method that goes on from any warm start, and stops at the gap that its options give."""
 
@@ -42,7 +46,7 @@ def portfolio_method(
         run.start_taken()
         work(run, chosen)
 
-    return Method(summary, until_the_gap, options)
+    return Method(summary, until_the_gap, options, keeps=keeps)
 
 
 def in_parallel(budget: Budget, *works: Callable[[], object]) -> None:

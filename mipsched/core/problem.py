@@ -10,6 +10,7 @@ from .budget import Budget
 from .chart import Chart
 from .errors import InputError, Refusal
 from .records import Options
+from .rules import Rules
 from .schedule import Cost, Schedule
 
 if TYPE_CHECKING:
@@ -117,6 +118,8 @@ class Problem(ABC, Generic[T]):
     """Methods that serve only as warm starts."""
     heuristic: ClassVar[str] = "auto"
     """The method that finds the schedule with which bounds are compared."""
+    formulations_keep: ClassVar[Rules] = frozenset()
+    """The optional rules that a formulation is taken to keep if it has no `KEEPS`."""
     model_link: ClassVar[str | None] = None
     small_cases: ClassVar[str | None] = None
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from .calendars import Calendar, WorkingTime
 from .instance import FORBIDDEN, START, Line, Order, Plant
 from .plan import sequences_of
+from .rules import CLASSIC_RULES, Rule
 
 if TYPE_CHECKING:
     from .bounds.job_line import time_unit
@@ -18,12 +19,14 @@ if TYPE_CHECKING:
     from .timing import best_plan, timed
 
 __all__ = [
+    "CLASSIC_RULES",
     "FORBIDDEN",
     "START",
     "Calendar",
     "Line",
     "Order",
     "Plant",
+    "Rule",
     "WorkingTime",
     "best_plan",
     "best_sequence",

@@ -10,6 +10,7 @@ from .dispatch import offer_first_plan
 from .instance import Plant
 from .nearest import nearest_of, report_conflict, report_nearest
 from .plain import as_single_machine, solve_as_single_machine
+from .rules import CLASSIC_RULES
 from .search.method import SearchOptions, annealers, break_ties
 
 if TYPE_CHECKING:
@@ -87,5 +88,5 @@ def _solve(run: Run[Plant], options: AutoOptions) -> None:
 
 
 METHOD = portfolio_method(
-    "Annealing beside Lagrangian bounds that are tightened to a proof", _solve, AutoOptions
+    "Annealing beside Lagrangian bounds that are tightened to a proof", _solve, AutoOptions, CLASSIC_RULES
 )

@@ -3,8 +3,9 @@
 from bisect import bisect_right
 from collections import Counter
 from itertools import accumulate
+from typing import NoReturn
 
-from ..core.errors import ScheduleFault
+from ..core.errors import ScheduleFault, Violation
 from ..core.schedule import Cost, Schedule, in_user_units, whole_field
 from .instance import FORBIDDEN, Line, Order, Plant
 
@@ -39,32 +40,36 @@ def check(plant: Plant, schedule: Schedule) -> Cost:
     totals: Counter[str] = Counter()
     for m, runs in enumerate(runs_by_line(plant, schedule)):
         line, before, free = plant.lines[m], int(plant.first_family[m]), 0
-        sheet, previous = _Timesheet(line), "the line's first family"
+        sheet, previous = _Timesheet(line), None
         for start, end, j in runs:
             job, family = plant.jobs[j], int(plant.family[j])
-            if rule := _broken_rule(job, line, sheet, start, end):
-                raise ScheduleFault(f"job {job.id} on {line.id} {rule}")
-            setup = int(plant.setup_time[m][before, family])
+            _check_job(job, line, sheet, start, end)
+            setup, jobs = int(plant.setup_time[m][before, family]), [job, *filter(None, [previous])]
+            other = "job {1}" if previous else "the line's first family"
             if setup == FORBIDDEN:
-                raise ScheduleFault(
-                    f"job {job.id} on {line.id} follows {previous}, but the changeover from "
-                    f"{plant.families[before]} to {job.family} is forbidden"
+                sentence = "follows " + other + ", but the changeover from {old} to {new} is forbidden"
+                _fail(
+                    "forbidden changeover",
+                    sentence,
+                    jobs,
+                    line,
+                    {},
+                    old=plant.families[before],
+                    new=job.family,
                 )
             if start < free:
-                raise ScheduleFault(
-                    f"job {job.id} on {line.id} starts at {start}, before {previous} ends at {free}"
-                )
+                sentence = "starts at {start}, before " + other + " ends at {free}"
+                _fail("overlap", sentence, jobs, line, {"start": start, "free": free})
             if (between := sheet.worked(start) - sheet.worked(free)) < setup:
-                raise ScheduleFault(
-                    f"job {job.id} on {line.id} starts at {start}, which leaves {between} of working time "
-                    f"after {previous} for a setup of {setup}"
-                )
+                sentence = "starts at {start}, which leaves {given} of working time after "
+                sentence += other + " for a setup of {needed}"
+                _fail("setup", sentence, jobs, line, {"start": start}, given=between, needed=setup)
             totals["earliness_cost"] += job.earliness_weight * max(0, job.due_from - end)
             totals["tardiness_cost"] += job.tardiness_weight * max(0, end - job.due)
             totals["setup_cost"] += int(plant.setup_cost[m][before, family])
             totals["line_cost"] += job.line_costs.get(line.id, 0)
             totals["setup_time"] += setup
-            before, free, previous = family, end, f"job {job.id}"
+            before, free, previous = family, end, job
     setup_time = totals.pop("setup_time")
     figures = {name: in_user_units(value, plant.cost_scale) for name, value in totals.items()}
     if not plant.line_cost.any():
@@ -92,23 +97,34 @@ def runs_by_line(plant: Plant, schedule: Schedule) -> list[list[tuple[int, int, 
     return [sorted(own) for own in runs]
 
 
-def _broken_rule(job: Order, line: Line, sheet: _Timesheet, start: int, end: int) -> str | None:
+def _fail(
+    rule: str, sentence: str, jobs: list[Order], line: Line, times: dict[str, int], **facts: object
+) -> NoReturn:
+    ids = tuple(str(job.id) for job in jobs)
+    raise ScheduleFault.of(Violation(rule, "job {0} on {line} " + sentence, ids, line.id, times, facts))
+
+
+def _check_job(job: Order, line: Line, sheet: _Timesheet, start: int, end: int) -> None:
+    def fail(rule: str, sentence: str, limit: int | None = None, **facts: object) -> NoReturn:
+        times = {"start": start, "end": end} | ({} if limit is None else {"limit": limit})
+        _fail(rule, sentence, [job], line, times, **facts)
+
     length = job.duration_on(line.id)
     if length is None:
-        return "cannot run on this line"
+        fail("line", "cannot run on this line")
     if start < job.release:
-        return f"starts at {start}, before its release at {job.release}"
+        fail("release", "starts at {start}, before its release at {limit}", job.release)
     if job.start is not None and start != job.start:
-        return f"starts at {start}, but its start is fixed at {job.start}"
+        fail("fixed start", "starts at {start}, but its start is fixed at {limit}", job.start)
     if job.deadline is not None and end > job.deadline:
-        return f"ends at {end}, after its deadline at {job.deadline}"
+        fail("deadline", "ends at {end}, after its deadline at {limit}", job.deadline)
     begun, done = sheet.worked(start), sheet.worked(end)
     if sheet.worked(start + 1) == begun:
-        return f"starts at {start}, when the line does not work"
+        fail("calendar", "starts at {start}, when the line does not work")
     if done - begun != length:
-        return f"gets {done - begun} of working time from {start} to {end}, but takes {length}"
+        sentence = "gets {given} of working time from {start} to {end}, but takes {needed}"
+        fail("duration", sentence, given=done - begun, needed=length)
     if sheet.worked(end - 1) == done:
-        return f"ends at {end}, but is complete before the line stops"
+        fail("duration", "ends at {end}, but is complete before the line stops")
     if not job.pausable and end - start != length:
-        return f"pauses between {start} and {end}, but may not"
-    return None
+        fail("may not pause", "pauses between {start} and {end}, but may not")

@@ -16,6 +16,7 @@ from .dispatch import offer_first_plan
 from .instance import Plant
 from .nearest import nearest_of, report_conflict, report_nearest
 from .plan import plan_from_schedule, schedule_of
+from .rules import CLASSIC_RULES
 from .search.method import annealers
 
 if TYPE_CHECKING:
@@ -75,5 +76,5 @@ def _admit(plant: Plant, _options: Options) -> None:
     require_room(plant)
 
 
-METHOD = Method("CP-SAT, with a circuit on each line", _solve, admit=_admit)
-ROOT_BOUND = Method("CP-SAT's bound before it branches", _bound_at_root, admit=_admit)
+METHOD = Method("CP-SAT, with a circuit on each line", _solve, admit=_admit, keeps=CLASSIC_RULES)
+ROOT_BOUND = Method("CP-SAT's bound before it branches", _bound_at_root, admit=_admit, keeps=CLASSIC_RULES)

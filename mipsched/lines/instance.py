@@ -11,6 +11,7 @@ from ..core.errors import InputError, unknown_name
 from ..core.records import natural_number, whole_number
 from ..single_machine.amounts import amount, common_scale, scaled
 from .calendars import FOREVER, Calendar, WorkingTime
+from .rules import Rule
 
 FORBIDDEN = -1
 """The setup time of a changeover that may not happen."""
@@ -188,6 +189,25 @@ class Plant:
 
     def __repr__(self) -> str:
         return f"<Plant {self.name!r}: {self.size} jobs on {len(self.lines)} lines>"
+
+    @cached_property
+    def rules(self) -> frozenset[Rule]:
+        """The optional rules that it uses."""
+        stops = any(line.calendar.has_shifts or line.calendar.closed for line in self.lines)
+        uses = {
+            Rule.CALENDARS: stops,
+            Rule.DEADLINES: any(job.deadline is not None for job in self.jobs),
+            Rule.FIXED_STARTS: any(job.start is not None for job in self.jobs),
+            Rule.FORBIDDEN_CHANGEOVERS: any(map(self._forbids_a_changeover, range(len(self.lines)))),
+            Rule.UNBROKEN_JOBS: stops and not self.pausable.all(),
+        }
+        return frozenset(rule for rule, is_used in uses.items() if is_used)
+
+    def _forbids_a_changeover(self, line: int) -> bool:
+        used = np.unique(self.family[self.length[line] > 0])
+        return bool(
+            (self.setup_time[line][np.ix_([*used, self.first_family[line]], used)] == FORBIDDEN).any()
+        )
 
     @cached_property
     def dates(self) -> Dates:

@@ -1,4 +1,4 @@
-"""One line with no calendar and no hard rule is a single machine, and is solved as one."""
+"""One line with none of the optional rules is a single machine, and is solved as one."""
 
 from dataclasses import replace
 
@@ -9,22 +9,18 @@ from ..core.records import Options
 from ..core.run import Run
 from ..core.schedule import Schedule
 from ..single_machine.instance import Job, SingleMachine
-from .instance import FORBIDDEN, Plant
+from .instance import Plant
 
 
 def as_single_machine(plant: Plant) -> SingleMachine | None:
     """Return the single machine with the same schedules and costs, or None if there is none."""
     line, first = plant.lines[0], plant.first_family[0]
-    if len(plant.lines) > 1 or line.calendar.has_shifts or line.calendar.closed:
-        return None
-    if any(job.deadline is not None or job.start is not None for job in plant.jobs):
+    if len(plant.lines) > 1 or plant.rules:
         return None
     # A line's cost for a job is paid with the setup before it.
     (used, own_costs), family = np.unique([plant.family, plant.line_cost[0]], axis=1, return_inverse=True)
     among = np.ix_([*used, first], used)
     times, costs = plant.setup_time[0][among], plant.setup_cost[0][among] + own_costs
-    if (times == FORBIDDEN).any():
-        return None
     jobs = [
         Job(job.id, length, job.release, job.due, job.due_from, job.earliness_weight, job.tardiness_weight)
         for job, length in zip(plant.jobs, plant.length[0].tolist(), strict=True)

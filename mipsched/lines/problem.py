@@ -9,6 +9,7 @@ from ..core.schedule import Schedule
 from . import chart, check, document
 from .dispatch import dispatch
 from .instance import Plant
+from .rules import CLASSIC_RULES
 
 
 class LinesProblem(Problem[Plant]):
@@ -27,6 +28,7 @@ class LinesProblem(Problem[Plant]):
     }
     heuristic = "local-search"
     generators: ClassVar[Mapping[str, str]] = {"plant": f"{__package__}.generate:PLANT"}
+    formulations_keep = CLASSIC_RULES
     model_link = f"{__package__}.model_link:LINK"
     small_cases = f"{__package__}.small_cases:CASES"
 

@@ -14,6 +14,7 @@ from ..core.errors import InputError, MipschedError, Refusal
 from ..core.problem import Instance, ModelLink, load
 from ..core.records import Options
 from ..core.registry import problem_named
+from ..core.rules import Rules, require_kept
 from ..core.schedule import Schedule
 
 
@@ -90,6 +91,11 @@ class Formulation:
         """The constraints whose rows join the LP relaxation only once they are broken."""
         return getattr(self.parts, "HELD_BACK", ())
 
+    @property
+    def keeps(self) -> Rules:
+        """The optional rules of its problem that the model states."""
+        return frozenset(getattr(self.parts, "KEEPS", problem_named(self.problem).formulations_keep))
+
     @cached_property
     def link(self) -> ModelLink[Any]:
         reference = problem_named(self.problem).model_link
@@ -102,6 +108,7 @@ class Formulation:
             return int(getattr(self.parts, "nonzeros", self.link.nonzeros)(instance))
 
     def build(self, instance: Instance, options: Options) -> Any:
+        require_kept(self.name, self.keeps, instance)
         with blamed_on(self.file):
             model = self.parts.build(
                 instance, **{name: getattr(options, name) for name in self.options.model_fields}

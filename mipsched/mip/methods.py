@@ -42,7 +42,7 @@ def _method(formulation: Formulation, summary: str, depth: Depth) -> Method:
         if not formulation.reduces(options):
             require_room(formulation, instance)
 
-    return Method(summary, work, options_of(formulation), admit, formulation.file)
+    return Method(summary, work, options_of(formulation), admit, formulation.file, formulation.keeps)
 
 
 def as_method(formulation: Formulation) -> Method:

@@ -1,6 +1,6 @@
 """The checker. It reads the rules straight off the data and uses no method's code."""
 
-from ..core.errors import ScheduleFault
+from ..core.errors import ScheduleFault, Violation
 from ..core.schedule import Cost, Schedule, in_user_units, whole_field
 from .instance import START, SingleMachine
 
@@ -19,17 +19,19 @@ def check(instance: SingleMachine, schedule: Schedule) -> Cost:
         job = instance.jobs[index]
         start, end = whole_field(row, "start", f"job {name}"), whole_field(row, "end", f"job {name}")
         if end - start != job.processing_time:
-            raise ScheduleFault(f"job {name} runs for {end - start}, but takes {job.processing_time}")
+            lengths = {"given": end - start, "needed": job.processing_time}
+            sentence = "job {0} runs for {given}, but takes {needed}"
+            raise ScheduleFault.of(Violation("duration", sentence, (name,), facts=lengths))
         if start < job.release:
-            raise ScheduleFault(f"job {name} starts at {start}, before its release at {job.release}")
+            times = {"start": start, "release": job.release}
+            sentence = "job {0} starts at {start}, before its release at {release}"
+            raise ScheduleFault.of(Violation("release", sentence, (name,), times=times))
         ready = free_at + int(instance.setup_time[previous, index])
         if start < ready:
-            after = (
-                "its initial setup"
-                if previous == START
-                else f"job {instance.jobs[previous].id} and its setup"
-            )
-            raise ScheduleFault(f"job {name} starts at {start}, but {after} can end no sooner than {ready}")
+            jobs = (name,) if previous == START else (name, str(instance.jobs[previous].id))
+            after = "its initial setup" if previous == START else "job {1} and its setup"
+            sentence = "job {0} starts at {start}, but " + after + " can end no sooner than {ready}"
+            raise ScheduleFault.of(Violation("setup", sentence, jobs, times={"start": start, "ready": ready}))
         if end < job.due_from:
             earliness += job.earliness_weight * (job.due_from - end)
         if end > job.due:

@@ -1,6 +1,7 @@
 """The relaxations as bounds of their own, for `mipsched bounds`."""
 
 from collections.abc import Callable
+from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING
 
@@ -11,6 +12,7 @@ from ...core.records import Options
 from ...core.run import Run
 from ..dispatch import offer_first_plan
 from ..instance import Plant
+from ..rules import CLASSIC_RULES
 from ..search.method import annealers
 
 if TYPE_CHECKING:
@@ -85,11 +87,13 @@ def _tour(run: Run[Plant], _options: Options) -> None:
         run.prove(whole_sum(least) + changeover_bound(run.instance, run.budget))
 
 
-LAGRANGIAN = Method(
+_bound = partial(Method, keeps=CLASSIC_RULES)
+
+LAGRANGIAN = _bound(
     "A shortest path through (job, end) states on each line, with shared multipliers", _guided(_jobs)
 )
-BATCHES = Method(
+BATCHES = _bound(
     "A shortest path through batches on each line, in which a job counts once", _guided(_batches)
 )
-NG_PATHS = Method("A path on each line that remembers its recent jobs, after batches", _guided(_ng_paths))
-TSP = Method("The shortest tour through the families, plus each job's least cost", _tour)
+NG_PATHS = _bound("A path on each line that remembers its recent jobs, after batches", _guided(_ng_paths))
+TSP = _bound("The shortest tour through the families, plus each job's least cost", _tour)

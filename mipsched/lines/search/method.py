@@ -13,6 +13,7 @@ from ..dispatch import offer_first_plan
 from ..instance import Plant
 from ..nearest import nearest_of, report_nearest
 from ..plan import Plan
+from ..rules import CLASSIC_RULES
 
 if TYPE_CHECKING:
     from .annealing import Annealer
@@ -58,5 +59,8 @@ def _work(run: Run[Plant], options: SearchOptions) -> None:
 
 
 METHOD = Method(
-    "Simulated annealing of jobs and batches, with exact timing, on all cores", _work, SearchOptions
+    "Simulated annealing of jobs and batches, with exact timing, on all cores",
+    _work,
+    SearchOptions,
+    keeps=CLASSIC_RULES,
 )
