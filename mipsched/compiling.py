@@ -83,9 +83,9 @@ def _instance(part: Part) -> Instance:
 def _proof_of_plant(run: Run[Any]) -> Steps:
     """The proof would close so small a plant early, so each of its parts is begun here."""
     from .core.chores import Chores
-    from .lines.bounds.batch_ascent import BatchAscent
-    from .lines.bounds.branching import Branching
-    from .lines.bounds.job_ascent import JobAscent
+    from .lines.bounds.batches.ascent import BatchAscent
+    from .lines.bounds.closing.branching import Branching
+    from .lines.bounds.job_paths.ascent import JobAscent
     from .lines.bounds.proof import Proof
     from .lines.dispatch import offer_first_plan
 

@@ -58,8 +58,8 @@ def plant_cases() -> list[Case]:
     def plant(jobs: int, **options: object) -> object:
         return mipsched.generate("plant", jobs, seed=1, options=options)
 
-    small = plant(5, shifts=False)
-    listed: list[Case] = [("plant-5", small, name, {}, 1e6) for name in ("cp", "aaa", "mtz-am", "benders")]
+    small = plant(6, shifts=False, load=5, families=3)
+    listed: list[Case] = [("plant-6", small, name, {}, 1e6) for name in ("cp", "aaa", "mtz-am", "benders")]
     for label, instance in {
         "plant-14": plant(14),
         "plant-26": plant(26, forbidden=0.1),

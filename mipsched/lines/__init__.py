@@ -12,8 +12,8 @@ from .plan import sequences_of
 from .rules import CLASSIC_RULES, Rule
 
 if TYPE_CHECKING:
-    from .bounds.job_line import time_unit
-    from .bounds.least import least_costs_from
+    from .bounds.least_costs import least_costs_from
+    from .grid import time_unit
     from .one_line import best_sequence
     from .search.repair import repaired
     from .timing import best_plan, timed
@@ -40,9 +40,9 @@ __all__ = [
 _HOMES = {
     "best_plan": "timing",
     "best_sequence": "one_line",
-    "least_costs_from": "bounds.least",
+    "least_costs_from": "bounds.least_costs",
     "repaired": "search.repair",
-    "time_unit": "bounds.job_line",
+    "time_unit": "grid",
     "timed": "timing",
 }
 

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 from ..core.chores import Chores
 from ..core.portfolio import GapOptions, Steps, portfolio_method, prove_beside
 from ..core.run import Run
+from .as_single_machine import as_single_machine, solve_as_single_machine
 from .dispatch import offer_first_plan
 from .instance import Plant
 from .nearest import nearest_of, report_conflict, report_nearest
-from .plain import as_single_machine, solve_as_single_machine
 from .rules import CLASSIC_RULES
 from .search.method import SearchOptions, annealers, break_ties
 

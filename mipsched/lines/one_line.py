@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.budget import Budget
 from ..core.run import Run
-from .bounds.enumeration import Enumeration, TooLarge
+from .bounds.closing.enumeration import Enumeration, TooLarge
 from .bounds.proof import Proof
 from .check import check
 from .dispatch import offer_first_plan

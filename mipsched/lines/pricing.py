@@ -4,7 +4,7 @@ import numpy as np
 
 from ..paths.grid import Grid
 from ..paths.pricing import PathPricer
-from .bounds.job_line import end_cost_table, time_unit
+from .grid import end_cost_table, time_unit
 from .instance import Plant
 
 

@@ -41,7 +41,7 @@ def case(seed, **settings):
 @cache
 def feasible_case(seed):
     """Return a plant of five or six jobs, often with twins, its optimum and a best schedule."""
-    from mipsched.lines.bounds.enumeration import Enumeration
+    from mipsched.lines.bounds.closing.enumeration import Enumeration
     from mipsched.lines.timing import timed
 
     for attempt in range(100):

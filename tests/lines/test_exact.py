@@ -10,20 +10,20 @@ from mipsched.core.budget import Budget
 from mipsched.core.chores import Chores
 from mipsched.core.run import Run
 from mipsched.lines import Line, Order, Plant
-from mipsched.lines.bounds.batch_ascent import BatchAscent
-from mipsched.lines.bounds.batch_line import BatchLine
-from mipsched.lines.bounds.branching import Branching
-from mipsched.lines.bounds.enumeration import Enumeration
-from mipsched.lines.bounds.job_ascent import JobAscent, graphs_within
-from mipsched.lines.bounds.job_dual import on_line
-from mipsched.lines.bounds.job_line import JobLine
-from mipsched.lines.bounds.joint_finish import JointFinish, JointParams
+from mipsched.lines.bounds.batches.ascent import BatchAscent
+from mipsched.lines.bounds.batches.line import BatchLine
+from mipsched.lines.bounds.closing.branching import Branching
+from mipsched.lines.bounds.closing.enumeration import Enumeration
+from mipsched.lines.bounds.closing.joint_finish import JointFinish, JointParams
+from mipsched.lines.bounds.first_multipliers import start_from
+from mipsched.lines.bounds.job_paths.ascent import JobAscent, graphs_within
+from mipsched.lines.bounds.job_paths.dual import on_line
+from mipsched.lines.bounds.job_paths.line import JobLine
 from mipsched.lines.bounds.proof import Proof
-from mipsched.lines.bounds.start import start_from
 from mipsched.lines.check import check
 from mipsched.lines.dispatch import offer_first_plan
 from mipsched.lines.search.annealing import Annealer
-from mipsched.lines.search.repair import completed
+from mipsched.lines.search.insertion import completed
 from mipsched.lines.timing import timed
 from mipsched.paths.graph import cost_to_go
 
@@ -133,7 +133,7 @@ def test_nodes_that_jobs_share_keep_every_path_and_add_none(seed):
 
 @pytest.mark.parametrize("seed", seeds(20, 90))
 def test_the_search_along_all_lines_finds_the_optimum_at_any_multipliers(seed, monkeypatch):
-    monkeypatch.setattr("mipsched.lines.bounds.job_line._FEW_RIGID", 0)
+    monkeypatch.setattr("mipsched.lines.bounds.job_paths.line._FEW_RIGID", 0)
     plant, optimum, _ = feasible_case(seed)
     groups = [group for group in plant.identical_lines if plant.length[group[0]].any()]
     lines = [JobLine(plant, group[0], len(group), plant.working_time[group[0]].horizon) for group in groups]

@@ -10,10 +10,10 @@ import pytest
 from mipsched.core.budget import Budget
 from mipsched.core.run import Run
 from mipsched.lines import Line, Order, Plant
-from mipsched.lines.bounds.enumeration import Enumeration
-from mipsched.lines.bounds.ng_layout import lay_out
-from mipsched.lines.bounds.ng_proof import NgProof
-from mipsched.lines.bounds.start import start_from
+from mipsched.lines.bounds.closing.enumeration import Enumeration
+from mipsched.lines.bounds.first_multipliers import start_from
+from mipsched.lines.bounds.ng_paths.layout import lay_out
+from mipsched.lines.bounds.ng_paths.proof import NgProof
 from mipsched.lines.calendars import Calendar
 from mipsched.lines.check import check
 from mipsched.lines.timing import timed

@@ -7,8 +7,8 @@ import pytest
 
 import mipsched
 from mipsched.lines import Calendar, Line, Order, Plant
+from mipsched.lines.as_single_machine import as_single_machine
 from mipsched.lines.check import check
-from mipsched.lines.plain import as_single_machine
 from mipsched.lines.relaxed import with_only
 from mipsched.lines.search.repair import repaired
 

@@ -36,15 +36,15 @@ def _guided(steps_of: "Callable[[Proof], Steps]") -> Callable[[Run[Plant], Optio
 
 
 def _batches(proof: "Proof") -> Steps:
-    from .batch_ascent import BatchAscent
+    from .batches.ascent import BatchAscent
 
     run = proof.run
     return proof.proving(BatchAscent(run.instance, proof.start()).stages(run.budget, run.objective or 0))
 
 
 def _jobs(proof: "Proof") -> Steps:
-    from .batch_ascent import BatchAscent
-    from .job_ascent import JobAscent
+    from .batches.ascent import BatchAscent
+    from .job_paths.ascent import JobAscent
 
     run, start = proof.run, proof.start()
     if JobAscent.work(run.instance, start) > JobAscent.params.most_work:
@@ -57,8 +57,8 @@ def _jobs(proof: "Proof") -> Steps:
 
 
 def _ng_paths(proof: "Proof") -> Steps:
-    from .batch_ascent import BatchAscent
-    from .ng_proof import NgProof
+    from .batches.ascent import BatchAscent
+    from .ng_paths.proof import NgProof
 
     run, start = proof.run, proof.start()
     batches = BatchAscent(run.instance, start)
@@ -76,7 +76,7 @@ def _ng_paths(proof: "Proof") -> Steps:
 def _tour(run: Run[Plant], _options: Options) -> None:
     import numpy as np
 
-    from .least import least_costs, whole_sum
+    from .least_costs import least_costs, whole_sum
     from .tours import MOST_FAMILIES, changeover_bound
 
     if len(np.unique(run.instance.family)) > MOST_FAMILIES:

@@ -14,9 +14,9 @@ from ..instance import Plant
 from ..plan import sequences_of
 from ..relaxed import with_only
 from ..timing import timed
-from .enumeration import Enumeration, TooLarge
-from .least import least_costs, whole_sum
-from .start import Start, start_from
+from .closing.enumeration import Enumeration, TooLarge
+from .first_multipliers import Start, start_from
+from .least_costs import least_costs, whole_sum
 
 Propose = Callable[[list[list[int]]], object]
 
@@ -108,9 +108,9 @@ class Proof:
         return self.run.objective or 0
 
     def _by_multipliers(self) -> Steps:
-        from .batch_ascent import BatchAscent
-        from .branching import Branching
-        from .job_ascent import JobAscent
+        from .batches.ascent import BatchAscent
+        from .closing.branching import Branching
+        from .job_paths.ascent import JobAscent
 
         run, plant, params, start = self.run, self.run.instance, self.params, self.start()
         self._by_tour()
@@ -154,7 +154,7 @@ class Proof:
 
     def remembering(self, multipliers: np.ndarray, time_prices: np.ndarray) -> Steps:
         """Prove the ng-path bound, from those of a weaker one."""
-        from .ng_proof import NgProof
+        from .ng_paths.proof import NgProof
 
         yield from NgProof(self.run, self.start(), multipliers, time_prices, self._timed).steps(
             self._propose, self._chores

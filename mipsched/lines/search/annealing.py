@@ -16,8 +16,8 @@ from ..instance import Plant
 from ..plan import Plan, schedule_of, sequences_of
 from ..scales import delay_scale, setup_scale, typical_length
 from ..timing import best_plan
+from .insertion import completed
 from .moves import empty_move, neighbours_of
-from .repair import completed
 from .state import State, Weights, account, best_sequences, state_of
 from .sweep import Retiming, keep_if_best, sweep
 

@@ -1,42 +1,15 @@
 """Carries a schedule over to a changed plant with as little change as will do, as after pinning an order."""
 
-from collections.abc import Iterable, Sequence
 from contextlib import suppress
-
-import numpy as np
 
 from ...core.budget import Budget
 from ...core.errors import ScheduleFault
 from ...core.run import Run
 from ...core.schedule import Schedule
 from ..instance import Plant
-from ..plan import Timed
 from ..timing import best_plan, timed
-
-
-def completed(plant: Plant, sequences: Sequence[Sequence[int]], missing: Iterable[int]) -> list[list[int]]:
-    """Put each `missing` job where it is wanted in time, on the line that is the least busy until then.
-
-    It rather joins the last batch of its family before that, if it would be neither early nor too soon there.
-    """
-    plan = list(best_plan(plant, sequences))
-    for j in missing:
-        job, choices = plant.jobs[j], []
-        due = min(job.due, job.due if job.deadline is None else job.deadline)
-        for m in np.flatnonzero(plant.length[:, j]).tolist():
-            time, (jobs, ends) = plant.working_time[m], plan[m]
-            start = int(
-                time.before(max(job.release, due - plant.length[m, j]) if job.start is None else job.start)
-            )
-            place = int(np.searchsorted(ends, start, "right"))
-            soonest = max(job.release, job.due_from - plant.length[m, j] if job.earliness_weight else 0)
-            mates = (plant.family[jobs[:place]] == plant.family[j]) & (ends[:place] >= time.before(soonest))
-            if joins := job.start is None and plant.setup_time[m].shape[1] > 1 and mates.any():
-                start = int(ends[(place := int(np.flatnonzero(mates)[-1]) + 1) - 1])
-            choices.append((not joins, int(plant.length[m, jobs[:place]].sum()) - start, m, place, start))
-        _, _, m, place, start = min(choices)
-        plan[m] = Timed(np.insert(plan[m].jobs, place, j), np.insert(plan[m].ends, place, start))
-    return [line.jobs.tolist() for line in plan]
+from .annealing import Annealer
+from .insertion import completed
 
 
 def repaired(plant: Plant, schedule: Schedule, seconds: float = 0.3) -> Schedule | None:
@@ -46,8 +19,6 @@ def repaired(plant: Plant, schedule: Schedule, seconds: float = 0.3) -> Schedule
     is put in where it is wanted. If that breaks a hard rule, jobs near the breach move, and failing that any,
     until none is broken.
     """
-    from .annealing import Annealer
-
     placed: list[list[tuple[int, int, int]]] = [[] for _ in plant.lines]
     for row in schedule.rows:
         j, m = plant.position.get(str(row["job"])), plant.line_position.get(str(row["machine"]))

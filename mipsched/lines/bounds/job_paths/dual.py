@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.budget import Budget
-from ...numerics.dual_ascent import maximise
-from ...paths.graph import Graph, cost_so_far, cost_to_go, pruned
-from ...paths.smoothing import Blend, blended, empty_blend
-from .job_line import JobLine
+from ....core.budget import Budget
+from ....numerics.dual_ascent import maximise
+from ....paths.graph import Graph, cost_so_far, cost_to_go, pruned
+from ....paths.smoothing import Blend, blended, empty_blend
+from .line import JobLine
 
 
 class Climbed(NamedTuple):

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.budget import Budget
-from ..arrays import arrays_of
-from ..instance import Plant
-from .groups import groups_with_jobs
-from .job_line import JobLine, precedes, running_order
+from ....core.budget import Budget
+from ...arrays import arrays_of
+from ...instance import Plant
+from ..groups import groups_with_jobs
+from ..job_paths.line import JobLine, precedes, running_order
 from .routes import LABEL, STATE, Rules, Store, enumerate_sets
 
 _MOST_PIECES = 4096

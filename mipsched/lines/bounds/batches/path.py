@@ -1,4 +1,4 @@
-"""The cheapest campaign of a line: a shortest path through (family, cell), in batches joined by setups.
+"""A line as a shortest path through (family, cell), in batches joined by setups.
 
 A batch earns the multipliers of its time. A setup may begin at any time in a cell; the cost is linear in
 that time until its start or end passes an edge, so two candidates for each pair of cells are enough. Every
@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...numerics.compiled import inlined, int64, leaf, soft_min
-from .cover import Tables, add_at, value_at
+from ....numerics.compiled import inlined, int64, leaf, soft_min
+from .gains import Tables, add_at, value_at
 from .placements import position
 
 FAR = 1e100
@@ -113,7 +113,7 @@ def _enter(
 
 @leaf
 def cheapest(net: Network, tables: Tables, work: Scratch, width: float) -> tuple[float, int]:
-    """Return the least cost of a campaign, and the length that the tape needs."""
+    """Return the least cost of a path, and the length that the tape needs."""
     edges, value, groups, cells = net.edges, work.value, len(net.shortest), len(net.edges) - 1
     value[:], work.source_cell[:] = FAR, 0
     count, end = int64(0), len(value) - 2

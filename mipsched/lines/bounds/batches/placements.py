@@ -6,8 +6,8 @@ cost is linear. So whatever the multipliers are, one of the two is as cheap as a
 
 import numpy as np
 
-from ...numerics.compiled import inlined, leaf
-from ..arrays import Arrays, end_cost, fit_later, window_at
+from ....numerics.compiled import inlined, leaf
+from ...arrays import Arrays, end_cost, fit_later, window_at
 
 PLACEMENT = np.dtype(
     [

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.errors import ScheduleFault
-from ...core.run import Run
-from ...paths.graph import Graph
-from ..instance import Plant
-from ..timing import timed
-from .job_dual import allowance, least_escapes
-from .job_line import JobLine
+from ....core.errors import ScheduleFault
+from ....core.run import Run
+from ....paths.graph import Graph
+from ...instance import Plant
+from ...timing import timed
+from ..job_paths.dual import allowance, least_escapes
+from ..job_paths.line import JobLine
 from .joint_graph import joined
 from .joint_search import best_plan_within
 

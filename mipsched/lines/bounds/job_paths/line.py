@@ -5,29 +5,18 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...core.budget import Budget
-from ...paths.families import FamilyGrid, costs_to_go, empty_costs_to_go, graph_within
-from ...paths.graph import Graph, empty_graph, trimmed
-from ..arrays import arrays_of
-from ..instance import Plant
-from .least import least_costs_from
-from .setups import matrices_among
+from ....core.budget import Budget
+from ....paths.families import FamilyGrid, costs_to_go, empty_costs_to_go, graph_within
+from ....paths.graph import Graph, empty_graph, trimmed
+from ...arrays import arrays_of
+from ...grid import end_cost_table, time_unit
+from ...instance import Plant
+from ..least_costs import least_costs_from
+from ..setups import matrices_among
 
 _FEW_RIGID = 0.3
 """A job that may not pause can wait at every stop, and a path may then repeat its whole batch. If their share
 is below this, the bound is stronger with that rule relaxed."""
-
-
-def time_unit(plant: Plant, line: int) -> int:
-    """The largest step on whose multiples some best schedule has all its ends."""
-    runs, time = plant.length[line] > 0, plant.working_time[line]
-    tasks = arrays_of(plant).tasks[line, runs]
-    if len(time.opens) > 1 and tasks["not_early"].any():
-        return 1  # an early job may end just after a stop
-    dates = np.concatenate([tasks[name] for name in ("first", "last", "not_early", "not_late")])
-    setups = np.maximum(plant.setup_time[line], 0).ravel()
-    times = np.concatenate([tasks["length"], dates[dates < time.horizon], time.worked[:-1], setups])
-    return max(int(np.gcd.reduce(times)), 1)
 
 
 def urgency_keys(tasks: np.ndarray, dates: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -66,25 +55,6 @@ def precedes(plant: Plant, line: int, jobs: np.ndarray) -> np.ndarray:
     for column in (tasks["first"], tasks["last"], dates["due_from"], dates["due"]):
         before &= column[:, None] <= column
     return before
-
-
-def end_cost_table(
-    plant: Plant, line: int, jobs: np.ndarray, horizon: int, unit: int, pausing: bool = False
-) -> np.ndarray:
-    """By job and step of `unit`, what it costs to end there; infinite where that breaks a rule.
-
-    With `pausing`, every job may pause.
-    """
-    ends = np.arange(0, horizon + 1, unit)
-    table = np.full((len(jobs), len(ends)), np.inf)
-    for row, job in zip(table, jobs.tolist(), strict=True):
-        spans = plant.allowed_ends(line, job)
-        if pausing and len(spans):
-            spans = np.array([[spans[0, 0], spans[-1, 1]]])
-        for first, last in spans[spans[:, 0] <= horizon].tolist():
-            steps = slice(-(-first // unit), last // unit + 1)
-            row[steps] = plant.end_costs(line, job, ends[steps])
-    return table
 
 
 class JobLine:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...numerics.compiled import leaf
-from ...paths.graph import Graph
-from .job_dual import on_line
-from .job_line import JobLine
+from ....numerics.compiled import leaf
+from ....paths.graph import Graph
+from ..job_paths.dual import on_line
+from ..job_paths.line import JobLine
 
 NO_JOB, IDLE = -1, -2
 

@@ -11,13 +11,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ...core.budget import Budget
-from ...numerics.dual_ascent import maximise
-from ..instance import Plant
-from ..scales import typical_length
-from .batch_line import BatchLine
-from .groups import groups_with_jobs
-from .start import Start
+from ....core.budget import Budget
+from ....numerics.dual_ascent import maximise
+from ...instance import Plant
+from ...scales import typical_length
+from ..first_multipliers import Start
+from ..groups import groups_with_jobs
+from .line import BatchLine
 
 
 @dataclass(frozen=True)

@@ -1,16 +1,16 @@
-"""One line of the batch bound: its cells of time, and its cheapest campaign under multipliers."""
+"""One line of the batch bound: its cells of time, and its cheapest path under multipliers."""
 
 from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import arrays_of
-from ..instance import Plant
-from .campaign import FAR, STEP, Network, Scratch, cheapest, trace_flow
-from .cover import Choices, Tables, cost_batches, count_use
-from .least import least_costs_from
+from ...arrays import arrays_of
+from ...instance import Plant
+from ..least_costs import least_costs_from
+from ..setups import grouped
+from .gains import Choices, Tables, cost_batches, count_use
+from .path import FAR, STEP, Network, Scratch, cheapest, trace_flow
 from .placements import MEMBER, PLACEMENT, place
-from .setups import grouped
 
 MOST_GROUPS = 200
 """The work of a path grows with their square. Past this, only each job's least setup counts."""
@@ -98,7 +98,7 @@ class BatchLine:
         )
 
     def sharp(self, multipliers: np.ndarray, prices: np.ndarray) -> float:
-        """Return the cheapest campaign's cost. `prices`, by group and cell, must not be negative."""
+        """Return the cheapest path's cost. `prices`, by group and cell, must not be negative."""
         return self._forward(multipliers, prices, prices, _SHARP, _SHARP)[0]
 
     def smoothed(

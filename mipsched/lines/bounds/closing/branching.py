@@ -8,13 +8,13 @@ from functools import partial
 
 import numpy as np
 
-from ...core.chores import Chores
-from ...core.run import Run
-from ...paths.graph import Graph, cheapest_path, cost_so_far
-from ..instance import Plant
+from ....core.chores import Chores
+from ....core.run import Run
+from ....paths.graph import Graph, cheapest_path, cost_so_far
+from ...instance import Plant
+from ..job_paths.ascent import JobAscent, graphs_within
+from ..job_paths.dual import climb, eliminate, on_line
 from .branches import Branch, BranchChoice, restricted, run_flows
-from .job_ascent import JobAscent, graphs_within
-from .job_dual import climb, eliminate, on_line
 from .joint_finish import JointFinish
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...numerics.compiled import inlined, int64, leaf, soft_min
+from ....numerics.compiled import inlined, int64, leaf, soft_min
 
 
 class Tables(NamedTuple):

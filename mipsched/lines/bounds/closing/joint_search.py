@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...numerics.compiled import inlined, int64, kernel, stopped
+from ....numerics.compiled import inlined, int64, kernel, stopped
 from .joint_graph import IDLE, JointGraph
 
 _STOPPED = 2**31 - 1

@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.chores import Chores
-from ...core.portfolio import Steps
-from ...core.run import Run
-from ...paths.graph import cheapest_path, cost_so_far
-from ...paths.ng.ascent import NgAscent
-from ...paths.ng.relaxation import Relaxation
-from ...paths.ng.trust import TrustRegion, stretches_of
-from ..instance import Plant
-from ..scales import typical_length
-from .least import least_costs
-from .ng_layout import Layout, lay_out, states_of
-from .start import Start
+from ....core.chores import Chores
+from ....core.portfolio import Steps
+from ....core.run import Run
+from ....paths.graph import cheapest_path, cost_so_far
+from ....paths.ng.ascent import NgAscent
+from ....paths.ng.relaxation import Relaxation
+from ....paths.ng.trust import TrustRegion, stretches_of
+from ...instance import Plant
+from ...scales import typical_length
+from ..first_multipliers import Start
+from ..least_costs import least_costs
+from .layout import Layout, lay_out, states_of
 
 Suggest = Callable[[list[list[int]]], object]
 

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.budget import Budget
-from ...paths.graph import Graph
-from ..instance import Plant
-from .groups import groups_with_jobs
-from .job_dual import allowance, climb, least_escapes
-from .job_line import JobLine, time_unit
-from .start import Start
+from ....core.budget import Budget
+from ....paths.graph import Graph
+from ...grid import time_unit
+from ...instance import Plant
+from ..first_multipliers import Start
+from ..groups import groups_with_jobs
+from .dual import allowance, climb, least_escapes
+from .line import JobLine
 
 
 @dataclass(frozen=True)

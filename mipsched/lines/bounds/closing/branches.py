@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...paths.graph import Graph
-from ...paths.smoothing import Blend
-from .job_line import JobLine
+from ....paths.graph import Graph
+from ....paths.smoothing import Blend
+from ..job_paths.line import JobLine
 from .pseudo_costs import PseudoCosts
 
 _FIRST_GAINS = 0.3, 0.2

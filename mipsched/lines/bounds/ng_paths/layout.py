@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...paths.ng.network import LARGEST_EXACT, Jobs, Network, with_best_ends
-from ..arrays import arrays_of
-from ..instance import Plant
-from .groups import groups_with_jobs
-from .job_line import time_unit, urgency_keys
-from .least import least_costs_from
-from .setups import matrices_among
+from ....paths.ng.network import LARGEST_EXACT, Jobs, Network, with_best_ends
+from ...arrays import arrays_of
+from ...grid import time_unit
+from ...instance import Plant
+from ..groups import groups_with_jobs
+from ..job_paths.line import urgency_keys
+from ..least_costs import least_costs_from
+from ..setups import matrices_among
 
 _NODES_A_FAMILY = 3
 

@@ -1,0 +1,1 @@
+"""The bound `ng-paths`: on each line a path of `paths.ng`, which remembers its recent jobs."""
