@@ -15,6 +15,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+import replay_tables
 
 import mipsched
 from mipsched.catalog import find_method
@@ -118,6 +119,13 @@ def replay(instance: object, name: str, options: dict, limit: float) -> str:
     return f"{run.objective} {run.bound} {hashlib.sha256(rows.encode()).hexdigest()[:12]}"
 
 
+def planned(instance: object) -> mipsched.Result:
+    method = find_method(problem_of(instance), "local-search")
+    run = new_run(instance, Budget(0.3), seed=1, threads=1)
+    method.work(run, method.options())
+    return run.ledger.result(method="local-search", options={}, seed=1, threads=1)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--tiny", action="store_true", help="only show that the script runs")
@@ -127,6 +135,9 @@ def main() -> None:
     for label, instance, name, options, limit in cases(arguments.tiny):
         if arguments.only in f"{label} {name}":
             print(label, name, replay(instance, name, options, limit), flush=True)
+    if arguments.only in "tables":
+        for line in replay_tables.replays(planned, arguments.tiny):
+            print(line, flush=True)
 
 
 if __name__ == "__main__":
