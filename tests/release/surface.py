@@ -6,20 +6,25 @@ import pkgutil
 import typer
 
 import mipsched
+import mipsched_formulations
 from mipsched.cli import app
 
 MODULES = (
     *("mipsched", "mipsched.study", "mipsched.tsp", "mipsched.single_machine", "mipsched.shop"),
-    *("mipsched.looms", "mipsched.single_machine.lns"),
+    *("mipsched.looms", "mipsched.single_machine.lns", "mipsched.lines"),
 )
 SINGLE_NAMES = ("mipsched.shop.tradeoff:tradeoff", "mipsched.single_machine.cp.propagation:shrinkage")
-PARTS = ("parts", "tours", "base", "aaa", "mtz_am", "simplified", "time_indexed", "tight", "benders", "manne")
+
+
+def modules(package):
+    found = pkgutil.walk_packages(package.__path__, f"{package.__name__}.")
+    return sorted(each.name for each in found if not each.name.endswith("__main__"))
 
 
 def python_names():
     names = [f"{module}:{name}" for module in MODULES for name in pkgutil.resolve_name(module).__all__]
-    for part in PARTS:
-        module = pkgutil.resolve_name(f"mipsched_formulations.{part}")
+    for part in modules(mipsched_formulations):
+        module = pkgutil.resolve_name(part)
         own = (name for name, each in vars(module).items() if inspect.getmodule(each) is module)
         names += [f"{module.__name__}:{name}" for name in own if not name.startswith("_")]
     return [*names, *SINGLE_NAMES]
@@ -54,4 +59,5 @@ def surface():
         "python": {name: parameters(name) for name in python_names()},
         "flags": flags(),
         "options": options(),
+        "modules": modules(mipsched) + modules(mipsched_formulations),
     }
