@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from ..core.errors import ContradictionWarning, MipschedError, ScheduleFault
+from ..core.errors import ContradictionWarning, Interrupted, MipschedError, ScheduleFault
 from . import (
     audit,
     board,
@@ -100,7 +100,7 @@ def main() -> None:
         _leave(1)
     except MipschedError as failure:
         print(f"error: {failure}", file=sys.stderr)
-        _leave(2)
+        _leave(128 + failure.signal if isinstance(failure, Interrupted) else 2)
     except MemoryError:
         print("error: out of memory. Use the default method, or a smaller instance", file=sys.stderr)
         _leave(2)

@@ -16,6 +16,7 @@ from ..core.errors import InputError
 from .display import printable
 
 if TYPE_CHECKING:
+    from ..core.budget import Budget
     from ..core.problem import Instance
 
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
@@ -42,11 +43,13 @@ class Reader:
     warnings: list[str] = field(default_factory=list)
     """Of what has been read. They are printed last, where they are seen."""
 
-    def __call__(self) -> "Instance":
+    def __call__(self, budget: "Budget | None" = None) -> "Instance":
+        from ..core.supervisor import read_within
         from ..files.instances import read
         from ..planner.model.book import book_of
 
-        instance = read(self.path, **self.settings)
+        work = functools.partial(read, self.path, **self.settings)
+        instance = read_within(budget, work, self.path) if budget else work()
         if reading := book_of(instance).reading:
             print(*map(printable, reading), sep="\n", end="\n\n", file=sys.stderr)
         self.warnings.extend(book_of(instance).warnings)

@@ -1,5 +1,6 @@
 """`mipsched audit`."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -42,10 +43,11 @@ def command(
     budget = Budget.from_limit(time_limit)
     with budget.ended_by_signals():
         from ..auditing import audit_within
+        from ..core.supervisor import read_within
         from ..files.instances import read, write
 
         out = _destination(formulation, out, own or [])
-        given = [read(path, **reading) for path in own] if own else instances
+        given = [read_within(budget, partial(read, path, **reading), path) for path in own or ()] or instances
         with display.output_kept_clean():
             audit = audit_within(budget, formulation, given, seed, options_from(settings), jobs, optimum_only)
         if audit.finding:

@@ -53,7 +53,7 @@ def command(
 
         if plot:
             require_writable(plot, FIGURE_SUFFIXES)
-        instance, options = read(), options_from(settings)
+        instance, options = read(whole.part(Budget.from_limit(time_limit).seconds)), options_from(settings)
         known = None if best is None else _best(instance, best)
         with display.live_progress() as progress:
             found = list(

@@ -38,7 +38,7 @@ def command(
 
         if out:
             require_writable(out, (".html",))
-        instance = read()
+        instance = read(budget)
         with display.output_kept_clean():
             told = explain_within(budget, instance, method, None, seed, options_from(settings))
         try:

@@ -70,7 +70,7 @@ def command(
             require_new_file(path, RESULT_SUFFIXES, read)
         if plot:
             require_writable(plot, FIGURE_SUFFIXES)
-        instance = read()
+        instance = read(budget)
         helpers = (threads or cores()) if method == "auto" else 1
         with display.live_progress() as progress, compiling_ahead(instance, helpers):
             result = solve_within(

@@ -38,7 +38,7 @@ def command(
             require_writable(out, (".json",))
         if plot:
             require_writable(plot, FIGURE_SUFFIXES)
-        shop: Any = read()
+        shop: Any = read(budget)
         with display.output_kept_clean():
             curve = tradeoff(shop, budget, seed=seed, threads=new_run(shop, budget, seed, threads).threads)
         try:

@@ -51,6 +51,14 @@ class ScheduleFault(MipschedError):
         return fault
 
 
+class Interrupted(MipschedError):
+    """A signal came before there was anything to show."""
+
+    def __init__(self, message: str, signal: int) -> None:
+        super().__init__(message)
+        self.signal = signal
+
+
 class ContradictionWarning(UserWarning):
     """A method claimed a bound above a checked schedule."""
 

@@ -1,6 +1,5 @@
 """Runs searches and proofs side by side, on threads or in turns, until a run is over."""
 
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import islice
@@ -14,6 +13,7 @@ from .method import Method
 from .records import Options
 from .rules import Rules
 from .run import Run
+from .supervisor import started
 
 Steps = Iterator[None]
 """Work that pauses at each `yield`, so that it can be stopped, counted, or share a thread."""
@@ -60,10 +60,7 @@ def in_parallel(budget: Budget, *works: Callable[[], object]) -> None:
             failures.append(failure)
             budget.stop()
 
-    threads = [threading.Thread(target=guarded, args=(work,), daemon=True) for work in works]
-    for thread in threads:
-        thread.start()
-    for thread in threads:
+    for thread in [started(partial(guarded, work)) for work in works]:
         thread.join()
     if failures:
         raise failures[0]

@@ -5,6 +5,7 @@ waiting shortly after the budget ends: a solver deep in presolve cannot hold bac
 """
 
 import atexit
+import contextvars
 import ctypes
 import signal
 import sys
@@ -13,24 +14,57 @@ import time
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from . import clock
+from .errors import Interrupted, Refusal
 
 if TYPE_CHECKING:
     from .budget import Budget
 
 GRACE_SECONDS = 1.5
 _TICK_SECONDS = 0.05
+_SIGN_OF_LIFE_SECONDS = 0.03
+"""Of processor time in one grace: more than threads that only poll will use."""
 _abandoned: list[threading.Thread] = []
+
+V = TypeVar("V")
 
 
 class OutOfTime(BaseException):
     """Unwinds work whose budget has ended. It is no `Exception`, so users' code lets it pass."""
 
 
-def supervise(work: Callable[[], object], budget: "Budget", tick: Callable[[], None] | None = None) -> None:
-    """Do `work` until it ends or overstays `budget`, and raise what it raised. Ctrl-C ends the budget."""
+class _Grace:
+    """The time that work gets after its budget. It is counted by the thread that waits for the work."""
+
+    def __init__(self) -> None:
+        self._began = self._alive_at = time.monotonic()
+        self._used_before = self._used_when_alive = self._used()
+
+    @staticmethod
+    def _used() -> float:
+        return time.process_time() - time.thread_time()
+
+    def is_over(self, patient: bool) -> bool:
+        now, used = time.monotonic(), self._used()
+        if used - self._used_when_alive > _SIGN_OF_LIFE_SECONDS:
+            self._alive_at, self._used_when_alive = now, used
+        is_starved = used - self._used_before < GRACE_SECONDS and now - self._alive_at < GRACE_SECONDS
+        return now - self._began > GRACE_SECONDS and not (patient and is_starved)
+
+
+def supervise(
+    work: Callable[[], object],
+    budget: "Budget",
+    tick: Callable[[], None] | None = None,
+    patient: Callable[[], bool] = lambda: False,
+) -> None:
+    """Do `work` until it ends or overstays `budget`, and raise what it raised. Ctrl-C ends the budget.
+
+    While `patient` says that there is nothing to show yet, the grace counts in processor time. A busy
+    machine then gives the answer of an idle one, only later.
+    """
     failures: list[BaseException] = []
     finished = threading.Event()
 
@@ -44,9 +78,7 @@ def supervise(work: Callable[[], object], budget: "Budget", tick: Callable[[], N
         finally:
             finished.set()
 
-    worker = threading.Thread(target=guarded, daemon=True, name="mipsched-worker")
-    worker.start()
-    give_up_at = None
+    worker, grace = started(guarded), None
     while True:
         try:
             if finished.wait(_TICK_SECONDS):
@@ -55,10 +87,10 @@ def supervise(work: Callable[[], object], budget: "Budget", tick: Callable[[], N
                 tick()
             # A compilation that is cut off would have to start again on every run.
             if not budget.expired or (clock.compiling() and not budget.signal):
-                give_up_at = None
-            elif give_up_at is None:
-                give_up_at = time.monotonic() + GRACE_SECONDS
-            if give_up_at is not None and time.monotonic() > give_up_at:
+                grace = None
+            elif grace is None:
+                grace = _Grace()
+            elif grace.is_over(patient() and not budget.signal):
                 _abandoned.append(worker)
                 break
         except KeyboardInterrupt:
@@ -70,6 +102,24 @@ def supervise(work: Callable[[], object], budget: "Budget", tick: Callable[[], N
             budget.stop()
     if failures:
         raise failures[0]
+
+
+def started(work: Callable[[], object]) -> threading.Thread:
+    """Return a running thread that sees this one's context variables, such as a run's tuning."""
+    thread = threading.Thread(target=contextvars.copy_context().run, args=(work,), daemon=True)
+    thread.start()
+    return thread
+
+
+def read_within(budget: "Budget", read: Callable[[], V], file: object) -> V:
+    """Return what `read` gives, or raise Refusal if the limit or a signal ends it first."""
+    found: list[V] = []
+    supervise(lambda: found.append(read()), budget, patient=lambda: True)
+    if found:
+        return found[0]
+    if budget.signal:
+        raise Interrupted(f"{file}: interrupted while this was being read", budget.signal)
+    raise Refusal(f"{file}: the time limit ended while this was being read. Give it a longer one")
 
 
 @contextmanager

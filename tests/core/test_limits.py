@@ -5,12 +5,16 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 
 import pytest
 
 import mipsched
+from mipsched.core import supervisor
 from mipsched.core.budget import Budget
-from mipsched.core.supervisor import cut_short_by, supervise
+from mipsched.core.errors import Interrupted
+from mipsched.core.supervisor import cut_short_by, read_within, supervise
+from mipsched.solving import solve_within
 
 ENDLESS = """\
 def build(instance):
@@ -87,3 +91,55 @@ def test_a_misspelled_warm_start_is_refused_before_any_work(monkeypatch):
     monkeypatch.setattr("mipsched.solving.watch", lambda *_: pytest.fail("the run began"))
     with pytest.raises(mipsched.InputError, match="Did you mean 'boctor'"):
         mipsched.solve(mipsched.generate("thesis", 3), warm_start="bocter")
+
+
+@pytest.mark.parametrize("number", [None, signal.SIGTERM])
+def test_a_reading_that_never_ends_is_given_up(number, monkeypatch):
+    monkeypatch.setattr(supervisor, "GRACE_SECONDS", 0.1)
+    release, budget = threading.Event(), Budget(600 if number else 0.01)
+
+    def read():
+        if number:
+            budget.interrupt(number)
+        while not release.is_set():
+            sum(range(1000))
+
+    with pytest.raises(Interrupted if number else mipsched.Refusal, match=r"week.json: .* being read"):
+        read_within(budget, read, "week.json")
+    release.set()
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="signals differ")
+@pytest.mark.parametrize(
+    "command", ["solve a.json", "bounds a.json", "explain a.json --method aaa", "audit aaa --instance a.json"]
+)
+def test_commands_take_a_signal_while_they_read(command, tmp_path):
+    program = (
+        "import os, signal, threading, mipsched.files.instances as files, mipsched.cli as cli\n"
+        "files.read = lambda *_, **__: (os.kill(os.getpid(), signal.SIGTERM), threading.Event().wait())\n"
+        "cli.main()"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", program, *command.split()], cwd=tmp_path, capture_output=True, timeout=300
+    )
+    assert done.returncode == 143 and b"a.json: interrupted while" in done.stderr
+
+
+def test_the_grace_of_starved_work_counts_in_processor_time(monkeypatch):
+    monkeypatch.setattr(supervisor, "GRACE_SECONDS", 0.5)
+    monkeypatch.setattr(supervisor, "_SIGN_OF_LIFE_SECONDS", 0)
+
+    def read():
+        for _ in range(16):
+            time.sleep(0.05)
+        return "the instance"
+
+    assert read_within(Budget(0), read, "week.json") == "the instance"
+
+
+@pytest.mark.parametrize("kind", ["loose", "plant", "looms", pytest.param("shop", marks=pytest.mark.slow)])
+def test_a_limit_used_up_before_the_search_still_gives_a_first_plan(kind):
+    instance = mipsched.generate(kind, 3)
+    result = solve_within(Budget(0), instance, "auto")
+    assert mipsched.check(instance, result) == result.objective
