@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from .catalog import bound_names, find_bound
+from .catalog import bound_names, find_bound, tuning_of
 from .core.budget import Budget
 from .core.errors import Refusal
 from .core.method import options_for
@@ -71,7 +71,7 @@ def each_bound(
     names = [each for name in names or bound_names(problem) for each in _spelled_out(problem, name)]
     Budget.from_limit(time_limit)
     for name in names:
-        options_for(find_bound(problem, name), name, options)
+        options_for(find_bound(problem, name), name, tuning_of(problem, name, "bound").taken_from(options))
     # The heuristic shares the first bound's limit, so that asking for one bound takes one limit.
     budget = whole.part(time_limit)
     if best is None:
@@ -120,7 +120,8 @@ def bound_within(
 ) -> Result:
     """Run one bound. Those that steer by a schedule take `best`; the others are checked against it."""
     found = find_bound(problem_of(instance), name)
-    chosen = options_for(found, name, options)
+    tuning = tuning_of(problem_of(instance), name, "bound")
+    chosen = options_for(found, name, tuning.taken_from(options))
     run = new_run(instance, budget, seed, threads)
 
     def work() -> None:
@@ -130,9 +131,10 @@ def bound_within(
         if not run.over:
             found.work(replace(run, start=run.incumbent), chosen)
 
-    watch(run, work, progress)
+    with tuning.applied():
+        watch(run, work, progress)
     return run.ledger.result(
-        method=name, options=chosen.model_dump(mode="json"), seed=seed, threads=run.threads
+        method=name, options=chosen.model_dump(mode="json") | tuning.options, seed=seed, threads=run.threads
     )
 
 

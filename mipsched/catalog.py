@@ -10,9 +10,14 @@ from .core.problem import Generator, Instance, Problem, load
 from .core.registry import all_problems
 from .mip import plugins
 from .mip.formulation import Formulation
+from .tuning import Tuning
 
 MethodLike = str | ModuleType | Callable[..., Any] | plugins.PathLike
 """A method's name, or a formulation as a file, a module or its `build` function."""
+
+PLANNERS_METHODS = ("auto", "local-search")
+"""They always give a first plan, and a planner's ties are broken after them."""
+_RUNNER, _FOR_PLANNERS = f"{__package__}.mip.methods", f"{__package__}.planner.planning.steward"
 
 
 def find_formulation(problem: Problem[Any], method: MethodLike) -> Formulation:
@@ -41,6 +46,14 @@ def find_method(problem: Problem[Any], method: MethodLike, *, as_start: bool = F
     from .mip.methods import as_method
 
     return as_method(find_formulation(problem, method))
+
+
+def tuning_of(problem: Problem[Any], name: object, kind: str = "method") -> Tuning:
+    """Return the inner parameters of a method or a bound. Those of a formulation are its runner's."""
+    own = problem.methods if kind == "method" else problem.bounds
+    homes = [own[name]] if isinstance(name, str) and name in own else [problem.model_link, _RUNNER]
+    homes += [_FOR_PLANNERS] * (name in PLANNERS_METHODS)
+    return Tuning((home.partition(":")[0] for home in homes if home), method_label(name))
 
 
 def method_label(method: object) -> str:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from .catalog import MethodLike, find_method, method_label
+from .catalog import PLANNERS_METHODS, MethodLike, find_method, method_label, tuning_of
 from .core.budget import Budget
 from .core.errors import InputError, Refusal, ScheduleFault
 from .core.hooks import HookClock
@@ -76,7 +76,8 @@ def solve_within(
 ) -> Result:
     """As `solve`, in a budget that the caller holds. `improved` gets each better schedule, once checked."""
     found = _loaded(instance, method, budget)
-    chosen = options_for(found, method_label(method), options)
+    tuning = tuning_of(problem_of(instance), method)
+    chosen = options_for(found, method_label(method), tuning.taken_from(options))
     if warm_start_time is None:
         warm_start_time = min(WARM_START_SECONDS, budget.seconds / 4)
     elif not warm_start_time > 0:
@@ -91,13 +92,18 @@ def solve_within(
             _warm_up(run, warm_start, starter, warm_start_time)
         else:
             steward.prepare(run)
-        if not run.over:
+        # On a busy machine, imports and reading can use up a short limit. A first plan takes no time.
+        if not run.over or (method in PLANNERS_METHODS and not run.incumbent and not budget.signal):
             found.work(replace(run, start=run.incumbent), chosen)
 
-    watch(run, work, progress)
-    steward.finish(run, method)
+    with tuning.applied():
+        watch(run, work, progress)
+        steward.finish(run, method)
     return run.ledger.result(
-        method=method_label(method), options=chosen.model_dump(mode="json"), seed=seed, threads=run.threads
+        method=method_label(method),
+        options=chosen.model_dump(mode="json") | tuning.options,
+        seed=seed,
+        threads=run.threads,
     )
 
 
@@ -135,7 +141,7 @@ def watch(run: Run[Any], work: Callable[[], object], progress: Progress | None) 
             progress(run.ledger.point())
 
     try:
-        supervise(work, run.budget, tick)
+        supervise(work, run.budget, tick, patient=lambda: run.incumbent is None)
     finally:
         run.budget.stop()
 

@@ -41,7 +41,7 @@ class ShopParams:
     """Beyond this no solver moves the bound in minutes, so all threads search."""
     most_pairs_for_neighbourhoods: int = 200_000
     """The light solver has a variable a pair, and more would not propagate fast enough."""
-    sizes_assigned: range = range(30, 600)
+    sizes_assigned: tuple[int, int] = (30, 600)
     """Below these, CP-SAT's proof comes sooner than the assignment bound; above, that takes too long."""
     first_criterion_share: float = 0.7
     """It outranks the second, which starts again whenever the first improves."""
@@ -103,13 +103,13 @@ def _first_criterion(run: Run[Shop]) -> None:
     if run.over:
         return
     if shop.objective == "setups":
-        if len(shop.operations) in PARAMS.sizes_assigned:
+        if len(shop.operations) in range(*PARAMS.sizes_assigned):
             run.prove(bounds.assignment(shop, "setups"))
         _with_setups_counted(run, 0)
     elif is_parallel(shop) and len(shop.operations) <= MOST_TABULATED:
         solve_by_subsets(run)
     else:
-        if {ALTERNATIVES, SETUPS} <= features(shop) and len(shop.operations) in PARAMS.sizes_assigned:
+        if {ALTERNATIVES, SETUPS} <= features(shop) and len(shop.operations) in range(*PARAMS.sizes_assigned):
             run.prove(bounds.assignment(shop, "makespan"))
         _makespan(run)
 

@@ -6,12 +6,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..catalog import find_method
+from ..catalog import find_method, tuning_of
 from ..core.errors import InputError, unknown_name
 from ..core.problem import Problem
 from ..core.records import parse
 from ..core.registry import problem_named
 from ..mip.plugins import installed_names
+from ..tuning import is_tuning
 from .cases import Places, cases_of
 from .plan import Plan, plan_of
 from .spec import MethodEntry, Spec
@@ -31,9 +32,12 @@ def comparison(
         cases = cases_of(spec, places)
         problem = problem_named(cases[0].problem)
         names = list(dict.fromkeys(methods)) or _usual_methods(problem)
-        taken = {name: find_method(problem, name).options.model_fields for name in names}
+        taken = {name: list(find_method(problem, name).options.model_fields) for name in names}
         options = {key.replace("-", "_"): value for key, value in options.items()}
-        for key in options:
+        for key, value in options.items():
+            if is_tuning(key, value):
+                for name in _tuned_by({key: value}, problem, names):
+                    taken[name].append(key)
             if not any(key in fields for fields in taken.values()):
                 raise InputError(unknown_name("option", key, {k: None for f in taken.values() for k in f}))
         entries = [
@@ -49,6 +53,18 @@ def comparison(
     except InputError as failure:
         # There is no file for a place in one to point into.
         raise InputError(re.sub(r"^(instances|methods)\[\d+\]: ", "", str(failure))) from None
+
+
+def _tuned_by(option: dict[str, Any], problem: Problem[Any], names: list[str]) -> list[str]:
+    failures = {}
+    for name in names:
+        try:
+            tuning_of(problem, name).taken_from(option)
+        except InputError as failure:
+            failures[name] = failure
+    if len(failures) == len(names):
+        raise failures[names[0]]
+    return [name for name in names if name not in failures]
 
 
 def _usual_methods(problem: Problem[Any]) -> list[str]:

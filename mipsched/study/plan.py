@@ -9,13 +9,14 @@ from itertools import product
 from pathlib import Path
 from typing import Any, Literal
 
-from ..catalog import find_bound, find_method
+from ..catalog import find_bound, find_method, tuning_of
 from ..core.atomic import PathLike
 from ..core.errors import InputError
 from ..core.method import Method, options_for
 from ..core.problem import Problem
 from ..core.registry import problem_named
 from ..files.results import read_result
+from ..tuning import PREFIX, flattened, is_tuning, read_toml
 from .cases import Case, Places, cases_of, described
 from .identities import installed_identities
 from .sources import Snapshot, files_named_in
@@ -95,8 +96,15 @@ def _contenders(
     time_limit, threads = entry.time_limit or spec.time_limit, entry.threads or spec.threads
     for values in product(*entry.grid.values()):
         varied = dict(zip(entry.grid, values, strict=True))
-        options = entry.options | varied
-        complete = [options_for(method, entry.name, options).model_dump(mode="json") for method in found]
+        options, complete = entry.options | varied, []
+        if isinstance(tuned := options.get(PREFIX), str) and is_tuning(PREFIX, tuned):
+            # The file's values go with the run, so that editing it repeats the run.
+            table = read_toml(places.resolve(tuned))
+            options[PREFIX] = table.pop(PREFIX, {}) | table
+        for problem, method in zip(problems, found, strict=True):
+            tuning = tuning_of(problem, entry.name, kind)
+            own = options_for(method, entry.name, tuning.taken_from(options))
+            complete.append(own.model_dump(mode="json") | tuning.options)
         # Options at their defaults are left out, so that a release with one more repeats nothing.
         defaults = found[0].options().model_dump(mode="json")
         changed = {key: value for key, value in complete[0].items() if value != defaults.get(key)}
@@ -121,7 +129,10 @@ def _contenders(
 
 
 def _label(entry: MethodEntry, varied: dict[str, Any]) -> str:
-    details = [described(varied if entry.label else entry.options | varied)]
+    shown: dict[str, Any] = {}
+    for key, value in (varied if entry.label else entry.options | varied).items():
+        shown |= flattened({key: value}) if key == PREFIX else {key: value}
+    details = [described(shown)]
     if entry.warm_start and not entry.label:
         details.append(f"from {entry.warm_start}")
     text = ", ".join(filter(None, details))

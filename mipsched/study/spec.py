@@ -1,13 +1,13 @@
 """The study file: what it may say."""
 
-import tomllib
+from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
 from ..core.atomic import PathLike
 from ..core.records import Natural, Record, parse
-from ..files.source import Source
+from ..tuning import flattened, read_toml
 
 
 def _listed(value: Any) -> Any:
@@ -17,6 +17,10 @@ def _listed(value: Any) -> Any:
 def _tables_with(key: str) -> BeforeValidator:
     """Let a text stand for a table that has only `key`, and one entry for a list."""
     return BeforeValidator(lambda value: [{key: v} if isinstance(v, str) else v for v in _listed(value)])
+
+
+def _dotted(value: Any) -> Any:
+    return flattened(value) if isinstance(value, dict) else value
 
 
 Seconds = Annotated[float, Field(gt=0, le=1e8, strict=True)]
@@ -61,7 +65,9 @@ class MethodEntry(_Table):
     name: str
     label: Annotated[str, Field(min_length=1)] | None = None
     options: dict[str, Any] = Field(default={})
-    grid: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(default={})
+    grid: Annotated[dict[str, Annotated[list[Any], Field(min_length=1)]], BeforeValidator(_dotted)] = Field(
+        default={}
+    )
     warm_start: str | None = None
     warm_start_time: Seconds | None = None
     time_limit: Seconds | None = None
@@ -82,14 +88,4 @@ class Spec(_Table):
 
 def read_spec(path: PathLike) -> Spec:
     """Read a study file, or raise InputError with the place of its fault."""
-    source = Source.open(path)
-    source.require_shallow()
-    try:
-        document = tomllib.loads(source.text)
-    except RecursionError:
-        raise source.error("the TOML is nested too deeply") from None
-    except tomllib.TOMLDecodeError as failure:
-        raise source.error(f"invalid TOML: {failure}") from None
-    except ValueError:
-        raise source.error("a number has thousands of digits") from None
-    return parse(Spec, {"title": source.path.stem, **document}, str(path))
+    return parse(Spec, {"title": Path(path).stem, **read_toml(path)}, str(path))
