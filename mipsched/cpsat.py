@@ -105,6 +105,7 @@ def safe_bound(value: float) -> int:
 def _configured(run: Run[Any], parameters: Mapping[str, Any]) -> cp_model.CpSolver:
     solver = cp_model.CpSolver()
     ours = {"num_workers": run.threads, "random_seed": run.seed % 2**31, "catch_sigint_signal": False}
+    ours["absolute_gap_limit"] = 0  # it is tested in doubles, which past 2**53 cannot tell two costs apart
     for name, value in {**ours, **parameters}.items():
         if not hasattr(solver.parameters, name):
             raise Refusal(unknown_name("CP-SAT parameter", name, dir(solver.parameters)))

@@ -35,7 +35,10 @@ class Ledger:
         """Second looks at the result. They come once the clock has stopped, so no method is credited."""
         self._problem = problem_of(instance)
         self._forward = forward
-        self._contradicted = False
+        self.withdrawn = False
+        """Whether a claim turned out false. No bound counts from then on."""
+        self.dependents: list[Ledger] = []
+        """Those with a bound that rests on ours."""
         self._trace: list[Point] = []
         self._point_opened = 0.0
         self._lock = threading.RLock()
@@ -58,13 +61,13 @@ class Ledger:
 
     def prove(self, bound: int, level: int) -> None:
         with self._lock:
-            if not (self._contradicted or self.infeasible) and max(bound, 0) > self.bounds.get(level, -1):
+            if not (self.withdrawn or self.infeasible) and max(bound, 0) > self.bounds.get(level, -1):
                 self.bounds[level] = max(bound, 0)
                 self._changed()
 
     def prove_infeasible(self) -> None:
         with self._lock:
-            self.infeasible = not self._contradicted
+            self.infeasible = not self.withdrawn
             self.bounds = {}  # a bound on no schedule says nothing
             self._changed()
 
@@ -147,12 +150,20 @@ class Ledger:
             if self.bounds.get(level) != value:
                 break
         if claim:
-            self._contradicted, self.infeasible, self.bounds = True, False, {}
-            self._trace = [point._replace(bound=None) for point in self._trace]
-            self.stats["contradiction"] = True
-            self.note(
+            self.withdraw(
                 f"The method claimed {claim}, yet a checked schedule costs "
                 f"{self._unscaled(self.best[1].objective)}. Its bounds are withdrawn. "
                 "If it is a formulation, run `mipsched audit` on it."
             )
             warnings.warn(self.notes[-1], ContradictionWarning, stacklevel=1)
+
+    def withdraw(self, reason: str) -> None:
+        """Take back every bound, and those that were derived from them."""
+        with self._lock:
+            self.withdrawn, self.infeasible, self.bounds = True, False, {}
+            self._trace = [point._replace(bound=None) for point in self._trace]
+            self.stats["contradiction"] = True
+            self.note(reason)
+        for dependent in self.dependents:
+            if not dependent.withdrawn:
+                dependent.withdraw(reason)

@@ -1,7 +1,7 @@
 """All that a method sees: the instance, its limits, and where to report."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
@@ -60,6 +60,20 @@ class Run(Generic[T]):
     def prove(self, bound: int, level: int = 0) -> None:
         """Report that no schedule beats `bound`; at level 1, none of those best on the first criterion."""
         self.ledger.prove(int(bound), level)
+
+    def prove_from(self, part: "Run[Any]", plus: int = 0) -> None:
+        """Report another run's bound, with `plus` added. If that is ever withdrawn, so are this run's."""
+        if self.ledger not in part.ledger.dependents:
+            part.ledger.dependents.append(self.ledger)
+        if not part.ledger.withdrawn:
+            self.prove((part.bound or 0) + plus)
+
+    def while_sound(self, proof: Iterator[None]) -> Iterator[None]:
+        """Go through a proof's steps until a bound is withdrawn: what it derived may be false too."""
+        for _ in proof:
+            yield
+            if self.ledger.withdrawn:
+                return
 
     def prove_infeasible(self) -> None:
         self.ledger.prove_infeasible()

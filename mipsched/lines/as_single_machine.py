@@ -41,7 +41,7 @@ def solve_as_single_machine(run: Run[Plant], machine: SingleMachine, options: Op
     class Forwarding(Ledger):
         def prove(self, bound: int, level: int) -> None:
             super().prove(bound, level)
-            run.prove(bound)
+            run.prove_from(part)
 
     budget = run.budget.part()
     ledger = Forwarding(machine, budget, offer)

@@ -75,6 +75,14 @@ class Calendar:
         wraps = self.open[0][0] == 0 and self.open[-1][1] == self.period
         return max(*lengths, lengths[0] + lengths[-1] if wraps else 0)
 
+    def least_shifts(self, since: int, until: int, work: int) -> int:
+        """A lower limit on the stretches of work from `since` to `until`, and then through so much `work`."""
+        if not (self.has_shifts and self.open and self.period):
+            return 0
+        closed = sum(max(0, min(end, until) - max(start, since)) for start, end in self.closed)
+        periods = max(0, until - since - closed) // self.period + work // self.open_per_period
+        return max(0, periods - 2 * len(self.closed) - 2) * max(len(self.open) - 1, 1)
+
     def windows(self, since: int) -> Iterator[Window]:
         """Yield each longest stretch of work from `since` on. Without shifts, the last has no end."""
         for stop, resume in (*self.closed, (FOREVER, FOREVER)):

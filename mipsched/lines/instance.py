@@ -22,6 +22,8 @@ START = -1
 MAX_JOBS = 10_000
 MAX_LINES = 500
 MAX_HORIZON = 10**12
+MAX_SHIFTS = 10_000_000
+"""Over all lines. So many take ten seconds to list, and a gigabyte."""
 MAX_COST = 2**61
 
 
@@ -175,6 +177,7 @@ class Plant:
             )
         named = [each.family for each in (*self.jobs, *self.lines) if each.family is not None]  # type: ignore[attr-defined]
         self.families = tuple(dict.fromkeys(named) if families is None else families)
+        self.has_matrix = has_matrix
         self.family, self.first_family = self._family_indices(has_matrix)
         """The matrices' index for each job, and the row that each line starts from."""
         count = len(self.families) if has_matrix else 0
@@ -183,6 +186,7 @@ class Plant:
         self.setup_cost = self._matrices(count, "setup_costs", setup_costs)
         self.length, self.line_cost = self._by_line_and_job()
         """By line and job. A length of 0 means that the job cannot run there."""
+        self._refuse_too_many_shifts()
         self.working_time = tuple(map(self._working_time, range(len(self.lines))))
         """Each line's, up to a horizon by which every sequence has a best timing that is complete."""
         self._refuse_overflow()
@@ -323,14 +327,26 @@ class Plant:
             )
         lengths[shifts < lengths] = 0
 
+    @cached_property
+    def _last_wait(self) -> list[int]:
+        """By line, the last date worth waiting for. Past it, a best timing starts each job when it can."""
+        dates = [
+            max(job.release, job.start or 0, job.due_from if job.earliness_weight else 0) for job in self.jobs
+        ]
+        return np.where(self.length > 0, dates, 0).max(axis=1).tolist()
+
+    def _refuse_too_many_shifts(self) -> None:
+        """Count them ahead, since listing so many would take minutes."""
+        spans = zip(self.lines, self._last_wait, self.length.sum(axis=1, dtype=float).tolist(), strict=True)
+        shifts = [line.calendar.least_shifts(line.available, after, int(work)) for line, after, work in spans]
+        if sum(shifts) > MAX_SHIFTS:
+            raise InputError(
+                f"the plan could span more than {MAX_SHIFTS:,} shifts over all lines. "
+                "Look for a date far in the future"
+            )
+
     def _working_time(self, m: int) -> WorkingTime:
-        line, runs = self.lines[m], np.flatnonzero(self.length[m])
-        jobs = [self.jobs[j] for j in runs]
-        # Past the last date worth waiting for, a best timing starts every job as soon as it can.
-        dates = (
-            max(job.release, job.start or 0, job.due_from if job.earliness_weight else 0) for job in jobs
-        )
-        after = max(dates, default=0)
+        line, runs, after = self.lines[m], np.flatnonzero(self.length[m]), self._last_wait[m]
         setups = np.maximum(self.setup_time[m].max(axis=0), 0)[self.family[runs]]
         work = sum(self.length[m, runs].tolist()) + sum(setups.tolist())
         if rigid := self.length[m, ~self.pausable & (self.length[m] > 0)].tolist():

@@ -51,7 +51,7 @@ def best_sequence(plant: Plant, line: int, jobs: Sequence[int], detours: bool = 
         )
         for j in own
     ]
-    has_matrix = whole.setup_time[line].shape[1] == len(whole.families)
+    has_matrix = whole.has_matrix
     matrices = [each[line][:-1] if has_matrix else None for each in (whole.setup_time, whole.setup_cost)]
     alone = replace(whole.lines[line], setup_times=None, setup_costs=None)
     order, bound = _solved(Plant([alone], orders, whole.families or None, *matrices))

@@ -93,7 +93,7 @@ def _first_criterion_alone(run: Run[Shop], budget: Budget) -> None:
     if run.incumbent:
         alone.offer(run.incumbent)
     _first_criterion(alone)
-    run.prove(alone.bound or 0)
+    run.prove_from(alone)
     if alone.ledger.infeasible:
         run.prove_infeasible()
 

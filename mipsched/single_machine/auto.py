@@ -52,6 +52,11 @@ class AutoOptions(GapOptions, SearchOptions):
 
 
 def _prover(run: Run[SingleMachine], annealer: "Annealer", chores: Chores) -> Steps:
+    yield from run.while_sound(_proof(run, annealer, chores))
+    yield from annealer.steps()
+
+
+def _proof(run: Run[SingleMachine], annealer: "Annealer", chores: Chores) -> Steps:
     """Prove all that can be proved, then search until a better schedule makes a new try worthwhile."""
     from .bounds.lagrangian.proof import Proof
 

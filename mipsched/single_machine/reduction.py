@@ -89,7 +89,7 @@ def _what_is_left(run: Run[SingleMachine], sublimate: bool) -> tuple[Domains | N
         for _ in steps:
             if first_phase.expired:
                 break
-    if (grid := lay_out(instance, instance.horizon)) is None or run.over:
+    if (grid := lay_out(instance, instance.horizon)) is None or run.over or own.ledger.withdrawn:
         return None, {}
     scales, left = start_from(instance, _order(run)).scales(grid), None
 
@@ -111,7 +111,7 @@ def _what_is_left(run: Run[SingleMachine], sublimate: bool) -> tuple[Domains | N
                 left = latest
         if is_enough or run.over:
             break
-    if left is None:
+    if left is None or own.ledger.withdrawn:
         return None, {}
     record = {
         "lagrangian_bound": in_user_units(max(left.bound, 0), instance.cost_scale),

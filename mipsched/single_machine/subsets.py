@@ -8,6 +8,7 @@ cost.
 import numpy as np
 
 from ..core.run import Run
+from ..numerics.doubles import LARGEST_EXACT
 from .bounds.lagrangian.grid import common_unit
 from .challenge import challenge
 from .instance import START, SingleMachine
@@ -17,8 +18,6 @@ MOST_JOBS = 16
 _MOST_VALUES = 90_000_000
 """Over all states and times. That is a few seconds, and 360 MB where costs fit 32 bits."""
 _MOST_STEPS = 50_000
-_LARGEST_COST = 2**47
-"""So that doubles add the jobs' least costs exactly."""
 _SEARCH_SECONDS = 0.5
 """For an incumbent. The closer it is to the optimum, the fewer states stay."""
 _STRIDE = 16
@@ -91,7 +90,7 @@ def solve_by_subsets(run: Run[SingleMachine]) -> None:
         return
     if found := challenge(instance, run.incumbent, run.budget.part(_SEARCH_SECONDS), MOST_JOBS):
         run.offer(found)
-    if run.over or run.objective is None or run.objective > _LARGEST_COST:
+    if run.over or run.objective is None or run.objective > LARGEST_EXACT:
         return
     recursion = _Recursion(instance, unit, run.objective)
     nothing = np.zeros((1, recursion.penalty.shape[1]), recursion.kind)

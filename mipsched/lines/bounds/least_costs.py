@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ...numerics.doubles import rounded_down
 from ..arrays import arrays_of
 from ..instance import Plant
 
@@ -15,7 +16,7 @@ def least_costs_from(plant: Plant, line: int, since: int) -> np.ndarray:
     last = np.maximum(tasks["last"], first)
     ends = (np.clip(tasks["not_early"] - back, first, last) for back in (0, 1))
     least = np.minimum(*(plant.end_costs(line, jobs, end) for end in ends))
-    return np.where((tasks["length"] > 0) & (first <= tasks["last"]), least, np.inf)
+    return np.where((tasks["length"] > 0) & (first <= tasks["last"]), rounded_down(least), np.inf)
 
 
 def least_costs(plant: Plant) -> np.ndarray:

@@ -10,6 +10,7 @@ from ...core.method import Method
 from ...core.portfolio import Steps, step_in_parallel
 from ...core.records import Options
 from ...core.run import Run
+from ...numerics.doubles import LARGEST_EXACT
 from ..dispatch import offer_first_plan
 from ..instance import Plant
 from ..rules import CLASSIC_RULES
@@ -27,10 +28,15 @@ def _guided(steps_of: "Callable[[Proof], Steps]") -> Callable[[Run[Plant], Optio
 
         if not run.incumbent:
             step_in_parallel(run, [annealers(run, offer_first_plan(run), 1, True)[0].short_round()])
-        if run.incumbent:
-            step_in_parallel(run, [steps_of(Proof(run))])
-        else:
+        if not run.incumbent:
             run.note("no schedule was found for the relaxation to start from")
+        elif (proof := Proof(run)).fits_doubles:
+            step_in_parallel(run, [run.while_sound(steps_of(proof))])
+        else:
+            run.prove(proof.least_cost)
+            run.note(
+                f"Costs pass {LARGEST_EXACT:.0e}, where this bound is not exact. A weaker one stands in."
+            )
 
     return work
 

@@ -10,6 +10,7 @@ import numpy as np
 from ...core.chores import Chores
 from ...core.portfolio import Steps, taking_turns
 from ...core.run import Run
+from ...numerics.doubles import LARGEST_EXACT
 from ..instance import Plant
 from ..plan import sequences_of
 from ..relaxed import with_only
@@ -56,8 +57,6 @@ class ProofParams:
     """If no more of the jobs have a multiplier above their least cost, those are solved alone."""
     core_excess: float = 0.01
     """Of the largest such excess. Smoothing leaves about so much on jobs that do not matter."""
-    most_bits: int = 46
-    """Costs with more are not exact in the relaxations' floats, so only the plain listing is tried."""
 
 
 class Proof:
@@ -75,17 +74,27 @@ class Proof:
         """Unless it is `timed`, no choice depends on the clock."""
         self.run, self._propose, self._timed = run, propose, timed
         self._least, self._chores = least_costs(run.instance), chores or Chores()
+        self.least_cost = whole_sum(self._least)
+        """Of all jobs, if none were in another's way."""
 
     def steps(self) -> Steps:
         """Work until nothing more can be proved."""
+        return self.run.while_sound(self._steps())
+
+    @property
+    def fits_doubles(self) -> bool:
+        """Whether the relaxations hold. With a dearer plan, only the plain listing is exact."""
+        return self._cost <= LARGEST_EXACT
+
+    def _steps(self) -> Steps:
         run, params = self.run, self.params
-        run.prove(whole_sum(self._least))
+        run.prove(self.least_cost)
         yield
         if run.instance.size <= params.plain_jobs:
             yield from self._listing(
                 Enumeration(run.instance, np.zeros(run.instance.size), []), params.rooms[:1], 1
             )
-        if not run.over and self._cost.bit_length() <= params.most_bits:
+        if not run.over and self.fits_doubles:
             yield from self._by_multipliers()
         if run.instance.size <= 1.5 * params.plain_jobs:
             yield from self._listing(
@@ -165,7 +174,7 @@ class Proof:
 
         run, plant, best = self.run, self.run.instance, self.run.ledger.best
         in_setups = best[1].figures["setup_cost"] * plant.cost_scale if best else 0
-        least = whole_sum(self._least)
+        least = self.least_cost
         if (
             in_setups >= self.params.mostly_setups * (self._cost - least)
             and len(np.unique(plant.family)) <= MOST_FAMILIES
@@ -217,7 +226,7 @@ class Proof:
         sequences = [[place[j] for j in jobs if j in place] for jobs in sequences_of(plant, run.incumbent)]
         part.offer(timed(part.instance, sequences))
         for _ in Proof(part, timed=self._timed, chores=self._chores).steps():
-            run.prove((part.bound or 0) + rest)
+            run.prove_from(part, rest)
             yield
             if part.over:
                 return

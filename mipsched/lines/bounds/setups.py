@@ -4,7 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..instance import FORBIDDEN, Plant
+from ...numerics.doubles import rounded_down
+from ..instance import FORBIDDEN, MAX_COST, Plant
+
+_NEVER = MAX_COST + 1
+"""A forbidden setup, among whole numbers. Doubles would merge families whose large costs differ by little."""
 
 
 class Split(NamedTuple):
@@ -35,12 +39,12 @@ def matrices_among(plant: Plant, line: int, kept: np.ndarray) -> tuple[np.ndarra
     among = np.ix_([*used, plant.first_family[line]], used)
     forbidden = plant.setup_time[line][among] == FORBIDDEN
     times, costs = (
-        np.where(forbidden, np.inf, each[line][among]) for each in (plant.setup_time, plant.setup_cost)
+        np.where(forbidden, _NEVER, each[line][among]) for each in (plant.setup_time, plant.setup_cost)
     )
-    shortest = np.full(len(used), np.inf)
+    shortest = np.full(len(used), _NEVER)
     left_out = np.setdiff1d(runs, kept)
     np.minimum.at(shortest, np.searchsorted(used, plant.family[left_out]), plant.length[line, left_out])
-    for via in np.flatnonzero(np.isfinite(shortest)):
+    for via in np.flatnonzero(shortest < _NEVER):
         np.minimum(times, times[:, via, None] + shortest[via] + times[via], out=times)
         np.minimum(costs, costs[:, via, None] + costs[via], out=costs)
     places = np.searchsorted(used, families)
@@ -50,7 +54,10 @@ def matrices_among(plant: Plant, line: int, kept: np.ndarray) -> tuple[np.ndarra
     same = [known.setdefault(row.tobytes(), place) for row, place in zip(setups, places, strict=True)]
     places, group = np.unique(same, return_inverse=True)
     wanted = np.ix_(np.append(places, len(used)), places)
-    return group[np.searchsorted(families, plant.family[kept])], times[wanted], costs[wanted]
+    times, costs = (
+        np.where(each[wanted] < _NEVER, rounded_down(each[wanted]), np.inf) for each in (times, costs)
+    )
+    return group[np.searchsorted(families, plant.family[kept])], times, costs
 
 
 def grouped(plant: Plant, line: int, kept: np.ndarray, most_groups: int) -> Grouping:

@@ -26,7 +26,8 @@ def changeover_bound(plant: Plant, budget: Budget) -> int:
         own = np.unique(plant.family[plant.length[m] > 0])
         among, nodes = np.ix_([plant.first_family[m], *own], own), [m, *(lines + np.searchsorted(used, own))]
         costs = np.full((len(nodes),) * 2, np.inf)
-        costs[:, 1:] = np.where(plant.setup_time[m][among] == FORBIDDEN, np.inf, plant.setup_cost[m][among])
+        capped = np.minimum(plant.setup_cost[m][among], 2**53 // len(arcs))  # so that the sums are exact
+        costs[:, 1:] = np.where(plant.setup_time[m][among] == FORBIDDEN, np.inf, capped)
         place = np.ix_(nodes, nodes)
         arcs[place] = np.minimum(arcs[place], floyd_warshall(csgraph_from_dense(costs, null_value=np.inf)))
     bound = tsp.solve(arcs, budget=budget).bound

@@ -7,9 +7,6 @@ import numpy as np
 
 from ...numerics.compiled import inlined
 
-LARGEST_EXACT = 2**49
-"""The dominance rules compare sums of penalties, so doubles must hold those exactly."""
-
 
 class Jobs(NamedTuple):
     """Family by family, and in each by due date. A job that ends at step `t` costs `penalty(jobs, j, t)`."""

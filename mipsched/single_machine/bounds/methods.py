@@ -57,8 +57,8 @@ def _work(steps: Steps, run: Run[SingleMachine], _options: object) -> None:
         run.prove(own.objective or 0)
         return
     (annealer,) = annealers(own, 1, timed_rounds=False)
-    for _ in steps(own, annealer):
-        run.prove(own.bound or 0)
+    for _ in own.while_sound(steps(own, annealer)):
+        run.prove_from(own)
         if own.over:
             break
     for note in own.ledger.notes:

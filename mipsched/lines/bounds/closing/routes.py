@@ -180,18 +180,17 @@ def _extend(
 
 
 @inlined
-def _still_to_pay(data: Arrays, line: int, rules: Rules, done: np.ndarray, time: int) -> float:
-    """What the required jobs that are not `done` cost at least, if they start at `time` or later."""
-    total = 0.0
+def _can_finish(data: Arrays, line: int, rules: Rules, done: np.ndarray, time: int, most_cost: int) -> bool:
+    """Whether the required jobs that are not `done` can each start from `time` on, within `most_cost`."""
     for job in rules.required:
         if not done[job >> 6] >> np.uint64(job & 63) & np.uint64(1):
             task = data.tasks[line, job]
             end = time + task.length
             if end > task.last:
-                return np.inf
+                return False
             if end >= task.not_early:
-                total += end_cost(data, line, job, end)
-    return total
+                most_cost -= end_cost(data, line, job, end)
+    return most_cost >= 0
 
 
 @leaf
@@ -210,9 +209,7 @@ def enumerate_sets(
         parent, done = int64(store.states[before].head), store.sets[before]
         while parent >= 0:
             label = store.labels[parent]
-            is_open = (
-                _value(label, label.last) + _still_to_pay(data, line, rules, done, label.first) <= most_cost
-            )
+            is_open = _can_finish(data, line, rules, done, label.first, most_cost - _value(label, label.last))
             for index in range(len(rules.jobs) if is_open else 0):
                 clash = np.uint64(0)
                 for word in range(len(done)):

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....paths.ng.network import LARGEST_EXACT, Jobs, Network, with_best_ends
+from ....numerics.doubles import LARGEST_EXACT
+from ....paths.ng.network import Jobs, Network, with_best_ends
 from ...arrays import arrays_of
 from ...grid import time_unit
 from ...instance import Plant

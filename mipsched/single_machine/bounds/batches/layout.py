@@ -8,6 +8,7 @@ from ....numerics.recursions import with_detours
 from ...instance import START, SingleMachine
 from ...setup_tables import SetupTable
 from ...setups import without_diagonal
+from ..lagrangian.grid import least_penalties
 
 _MOST_AT_ONE_STEP = 4
 """Batches that may begin and end at one step. Each is a further turn of the path at every step."""
@@ -114,8 +115,6 @@ def lay_out(instance: SingleMachine, groups: Grouping, unit: int, horizon: int, 
     beyond = jobs.late_weight * np.where(steps >= jobs.due, steps + 1 - jobs.due, 0)
     if horizon >= instance.horizon:
         beyond[:] = np.inf
-    left_out = (instance.jobs[job] for job in np.flatnonzero(brief))
-    least = sum(job.penalty(max(job.due, job.release + job.processing_time)) for job in left_out)
     changes = Changes(times // unit, times % unit / unit, costs.astype(float))
-    offset = int(own_cost.sum()) + first_cost + least
+    offset = int(own_cost.sum()) + first_cost + least_penalties(instance, np.flatnonzero(brief))
     return Layout(jobs, changes, unit, origin, steps, longest, at_one_step, beyond, offset)

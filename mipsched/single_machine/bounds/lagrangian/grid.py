@@ -75,11 +75,17 @@ def _grid(
         costs.astype(float),
         penalty,
         np.array(beyond, float),
-        sum(int(_least_penalty(instance, job, 0, 2**53)) for job in left_out),
+        least_penalties(instance, left_out),
         unit,
         substeps,
         exact=unit == natural and not left_out.size,
     )
+
+
+def least_penalties(instance: SingleMachine, jobs: np.ndarray) -> int:
+    """Return what these jobs cost together if each has the machine to itself."""
+    alone = (instance.jobs[job] for job in jobs)
+    return sum(job.penalty(max(job.due, job.release + job.processing_time)) for job in alone)
 
 
 def _bridged(matrix: np.ndarray, jobs: np.ndarray, left_out: np.ndarray) -> np.ndarray:

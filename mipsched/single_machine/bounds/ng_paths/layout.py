@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ....numerics.doubles import LARGEST_EXACT
 from ....numerics.recursions import with_detours
-from ....paths.ng.network import LARGEST_EXACT, Jobs, Network, with_best_ends
+from ....paths.ng.network import Jobs, Network, with_best_ends
 from ...instance import START, SingleMachine
 from ...setup_tables import SetupTable
-from ..lagrangian.grid import COARSEST, common_unit
+from ..lagrangian.grid import COARSEST, common_unit, least_penalties
 
 
 @dataclass(frozen=True)
@@ -94,8 +95,7 @@ def lay_out(
     beyond = late * np.maximum(clock[steps, 0] - due, 0)
     if horizon >= instance.horizon:
         beyond[is_real] = np.inf
-    left_out = [instance.jobs[job] for job in np.flatnonzero(brief | fillers)]
-    offset = sum(job.penalty(max(job.due, job.release + job.processing_time)) for job in left_out)
-    exact = unit == natural and even_times and even_costs and not left_out
+    offset = least_penalties(instance, left_out := np.flatnonzero(brief | fillers))
+    exact = unit == natural and even_times and even_costs and not left_out.size
     network = with_best_ends(jobs), steps, 1, np.arange(len(rows)), np.zeros(len(rows)), is_real, is_real
     return Layout(*network, in_instance, runs, unit, beyond, offset, exact)

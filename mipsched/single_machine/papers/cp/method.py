@@ -12,7 +12,7 @@ from ....core.supervisor import cut_short_by
 from ....cpsat import AT_ROOT, Values, solve_model
 from ...instance import SingleMachine
 from ...timing import order_of, timed
-from .model import EXACT, LEAN, Model, require_room
+from .model import LEAN, Model, require_room
 
 _LEAN_FROM_JOBS = 40
 
@@ -34,7 +34,7 @@ def _built(run: Run[SingleMachine]) -> Model:
 
 
 def _parameters(instance: SingleMachine) -> dict[str, Any]:
-    return LEAN if instance.size >= _LEAN_FROM_JOBS else EXACT
+    return LEAN if instance.size >= _LEAN_FROM_JOBS else {}
 
 
 def _solve(run: Run[SingleMachine], options: CpOptions) -> None:

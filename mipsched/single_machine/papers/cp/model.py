@@ -15,10 +15,8 @@ from ...timing import best_timing
 MAX_JOBS = 1_000
 _BYTES_AN_ARC, _BYTES_AN_ARC_AND_THREAD = 4_000, 3_000
 
-# CP-SAT tests its default gap in floating point, which past 2**53 cannot tell two costs apart.
-EXACT: dict[str, Any] = {"absolute_gap_limit": 0.0}
 # Probing and the search for symmetries walk every arc many times, and delay the first schedule.
-LEAN = EXACT | {"cp_model_probing_level": 0, "symmetry_level": 0, "max_presolve_iterations": 1}
+LEAN = {"cp_model_probing_level": 0, "symmetry_level": 0, "max_presolve_iterations": 1}
 
 
 def require_room(instance: SingleMachine, threads: int = 1) -> None:
