@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING, Any
 from . import _moved
 
 if TYPE_CHECKING:
-    from .auditing import audit
     from .bounding import bounds
     from .catalog import generate, methods
     from .checking import check
     from .core.errors import InputError, MipschedError, Refusal, ScheduleFault
     from .core.records import Options
     from .core.result import Result
-    from .explaining import explain
     from .exporting import build, export
     from .files.instances import read, write
     from .files.results import read_result, save
+    from .lab.audit.auditor import audit
+    from .lab.explain import explain
     from .planner.writing.plan_files import plan_frame
     from .single_machine.instance import Job, SingleMachine
     from .solving import solve
@@ -54,14 +54,14 @@ __all__ = [
 ]
 
 _HOMES = {
-    "auditing": ("audit",),
+    "lab.audit.auditor": ("audit",),
     "bounding": ("bounds",),
     "catalog": ("generate", "methods"),
     "checking": ("check",),
     "core.errors": ("InputError", "MipschedError", "Refusal", "ScheduleFault"),
     "core.records": ("Options",),
     "core.result": ("Result",),
-    "explaining": ("explain",),
+    "lab.explain": ("explain",),
     "exporting": ("build", "export"),
     "files.instances": ("read", "write"),
     "files.results": ("read_result", "save"),

@@ -14,6 +14,19 @@ _PLACES = {
     "core.cpsat": ["cpsat"],
     "core.drawing": ["drawing.figures"],
     "core.quasi_newton": ["numerics.dual_ascent"],
+    "auditing": ["lab.audit.auditor"],
+    "explaining": ["lab.explain"],
+    "explaining.explanation": ["lab.explain.explanation", "lab.explain.facts"],
+    "explaining.page": ["lab.explain.explanation"],
+    "study": ["lab.study"],
+    "study.reporting": ["lab.study.reporting"],
+    "mip.methods": ["mip_methods"],
+    "mip.runner": ["mip_methods"],
+    **{f"mip.{name}": [f"lab.audit.{name}"] for name in ("conflicts", "examination", "findings")},
+    **{
+        f"mip.{name}": [f"decomposition.{name}"]
+        for name in ("branch_and_price", "columns", "duals", "master", "pricing")
+    },
     "board": ["planner.board"],
     "files.tables": ["planner.reading"],
     "files.tables.book": ["planner.model.book"],
@@ -112,6 +125,7 @@ _PLACES = {
 _RENAMED = {
     "Diary": "ResourceProfile",
     "Market": "Decomposition",
+    "Plan": "StudyPlan",
     "PricedArcs": "ArcCosts",
     "Tariff": "CapacityMultipliers",
     "best_tariff": "best_capacity_multipliers",

@@ -17,7 +17,7 @@ MethodLike = str | ModuleType | Callable[..., Any] | plugins.PathLike
 
 PLANNERS_METHODS = ("auto", "local-search")
 """They always give a first plan, and a planner's ties are broken after them."""
-_RUNNER, _FOR_PLANNERS = f"{__package__}.mip.methods", f"{__package__}.planner.planning.steward"
+_RUNNER, _FOR_PLANNERS = f"{__package__}.mip_methods", f"{__package__}.planner.planning.steward"
 
 
 def find_formulation(problem: Problem[Any], method: MethodLike) -> Formulation:
@@ -43,7 +43,7 @@ def find_method(problem: Problem[Any], method: MethodLike, *, as_start: bool = F
     if plugins.find(method, problem.name) is None:
         names = [*own, *plugins.installed_names(problem.name)]
         raise InputError(unknown_name(f"{problem.name} method", method, names))
-    from .mip.methods import as_method
+    from .mip_methods import as_method
 
     return as_method(find_formulation(problem, method))
 
@@ -74,7 +74,7 @@ def find_bound(problem: Problem[Any], name: str) -> Method:
     kind, _, model = name.partition(":")
     if kind not in ("lp", "root") or plugins.find(model, problem.name) is None:
         raise InputError(unknown_name(f"{problem.name} bound", name, bound_names(problem)))
-    from .mip.methods import as_bound
+    from .mip_methods import as_bound
 
     return as_bound(find_formulation(problem, model), kind)
 

@@ -1,9 +1,10 @@
-"""Runs a CP-SAT model under a `Run`: its limit, interrupts, seed and threads, and whole bounds."""
+"""What the CP-SAT models share: a machine's circuit, and solving under a `Run` with whole bounds."""
 
 import math
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -17,7 +18,64 @@ Values = cp_model.CpSolverSolutionCallback
 AT_ROOT = {"stop_after_root_propagation": True, "linearization_level": 2, "num_workers": 1}
 """The parameters of a root bound."""
 
+EDGE = -1
+"""A circuit's node for the machine's start, and for its end."""
+
 _POLL_SECONDS = 0.02
+
+
+class Circuit:
+    """One machine's order as a circuit through `nodes`, which are its jobs and `EDGE`.
+
+    Only direct successors pay a setup, so the setups need no triangle inequality. `apart(i, j)` may add
+    and return the constraint that holds if `j` directly follows `i`. A job in `present` runs here only
+    if its literal is true, and the arc from `EDGE` to itself leaves the machine idle.
+    """
+
+    def __init__(
+        self,
+        model: cp_model.CpModel,
+        nodes: Sequence[int],
+        arcs: Iterable[tuple[int, int]],
+        apart: Callable[[int, int], Any] = lambda i, j: None,
+        present: Mapping[int, Any] | None = None,
+    ) -> None:
+        self._model, present = model, present or {}
+        self.follows: dict[tuple[int, int], Any] = {}
+        for arc in arcs:
+            self.follows[arc] = literal = model.new_bool_var("")
+            if (constraint := apart(*arc)) is not None:
+                constraint.only_enforce_if(literal)
+        place = {node: k for k, node in enumerate(nodes)}
+        # CP-SAT knows a node only by its arcs, so one that has none gets a loop that it cannot take.
+        loops = dict.fromkeys(place.keys() - {i for i, _ in self.follows}, False)
+        loops |= {job: ~literal for job, literal in present.items()}
+        model.add_circuit(
+            [(place[i], place[j], literal) for (i, j), literal in self.follows.items()]
+            + [(place[job], place[job], literal) for job, literal in loops.items()]
+        )
+        for literal in present.values() if (EDGE, EDGE) in self.follows else ():
+            model.add_implication(literal, ~self.follows[EDGE, EDGE])
+
+    def total(self, amount: Callable[[int, int], int]) -> cp_model.LinearExpr:
+        """Return the sum of an amount, such as a setup's time or cost, over the arcs that are taken."""
+        terms = [(literal, value) for arc, literal in self.follows.items() if (value := amount(*arc))]
+        return cp_model.LinearExpr.weighted_sum([x for x, _ in terms], [value for _, value in terms])
+
+    def hint(self, order: Iterable[int]) -> None:
+        """Suggest the arcs of an order."""
+        taken, hint = set(pairwise((EDGE, *order, EDGE))), self._model.proto.solution_hint
+        hint.vars.extend([literal.index for literal in self.follows.values()])
+        hint.values.extend([int(arc in taken) for arc in self.follows])
+
+    def order(self, values: Any, likely: Iterable[int]) -> list[int]:
+        """Follow a solution's arcs through the jobs that run here. It is quick if `likely` is near."""
+        left, order = list(likely), [EDGE]
+        while left:
+            arcs = ((order[-1], job) for job in left)
+            order.append(next(a for a in arcs if a in self.follows and values.value(self.follows[a]))[1])
+            left.remove(order[-1])
+        return order[1:]
 
 
 @dataclass(frozen=True)

@@ -16,9 +16,8 @@ from .core.registry import problem_of
 from .core.run import Run
 from .mip.formulation import Formulation, blamed_on
 from .mip.matrix import Unsupported, require_supported
-from .mip.methods import options_of
-from .mip.runner import reduced
 from .mip.session import built, require_room
+from .mip_methods import options_of, reduced
 
 _REDUCTION_SECONDS = 120
 """`reduce` gets half of this, as it would in a run of that length."""

@@ -12,8 +12,8 @@ from mipsched.catalog import tuning_of
 from mipsched.core.budget import Budget
 from mipsched.core.portfolio import in_parallel
 from mipsched.core.registry import all_problems, problem_named
+from mipsched.lab.study.plan import read_plan
 from mipsched.single_machine.search.annealing import Annealer
-from mipsched.study.plan import read_plan
 
 MACHINE = problem_named("single-machine")
 

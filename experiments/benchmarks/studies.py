@@ -13,13 +13,13 @@ from tiny import parse_arguments
 
 import mipsched
 from mipsched.core.result import Point, Result
+from mipsched.lab.study.cases import case_of
+from mipsched.lab.study.environment import environment
+from mipsched.lab.study.plan import StudyPlan
+from mipsched.lab.study.store import Store
+from mipsched.lab.study.task import Contender, Task
 from mipsched.single_machine import timed
 from mipsched.study import read_runs
-from mipsched.study.cases import case_of
-from mipsched.study.environment import environment
-from mipsched.study.plan import Plan
-from mipsched.study.store import Store
-from mipsched.study.task import Contender, Task
 
 METHODS = 20
 
@@ -53,7 +53,7 @@ def fill(folder: Path, runs: int, jobs: int) -> None:
             tasks.append(Task(f"{len(tasks):024}", cases[-1], contender, 0))
             record = {"outcome": "finished", "message": "", "result": result.to_json()}
             store.save(tasks[-1].key, record | {"environment": environment()})
-    store.begin(Plan("A large study", cases, contenders, tasks, None))
+    store.begin(StudyPlan("A large study", cases, contenders, tasks, None))
 
 
 def main() -> None:

@@ -10,8 +10,8 @@ from . import display
 from .arguments import AsJson, Seed, Settings, options_from, takes_reading_flags
 
 if TYPE_CHECKING:
-    from ..auditing import Audit
-    from ..mip.findings import Finding
+    from ..lab.audit.auditor import Audit
+    from ..lab.audit.findings import Finding
 
 _LINES_SHOWN = 60
 
@@ -42,9 +42,9 @@ def command(
 
     budget = Budget.from_limit(time_limit)
     with budget.ended_by_signals():
-        from ..auditing import audit_within
         from ..core.supervisor import read_within
         from ..files.instances import read, write
+        from ..lab.audit.auditor import audit_within
 
         out = _destination(formulation, out, own or [])
         given = [read_within(budget, partial(read, path, **reading), path) for path in own or ()] or instances

@@ -32,8 +32,8 @@ def command(
     retry_failed: RetryFailed = False,
 ) -> None:
     """Run several methods on the same instances and set them side by side."""
-    from ..study.comparison import comparison
-    from ..study.running import execute, missing
+    from ..lab.study.comparison import comparison
+    from ..lab.study.running import execute, missing
 
     plan = comparison(
         [{"path": path, **reading} for path in instances],

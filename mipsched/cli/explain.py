@@ -10,7 +10,7 @@ from . import display
 from .arguments import AsJson, Reader, Seed, Settings, TimeLimit, options_from, reads_instance
 
 if TYPE_CHECKING:
-    from ..explaining import Explanation
+    from ..lab.explain import Explanation
 
 _ROWS_SHOWN = 30
 _LINE_WIDTH = 100
@@ -34,7 +34,7 @@ def command(
 
     budget = Budget.from_limit(time_limit)
     with budget.ended_by_signals():
-        from ..explaining import explain_within
+        from ..lab.explain import explain_within
 
         if out:
             require_writable(out, (".html",))
@@ -50,7 +50,7 @@ def command(
 
 
 def _print(told: "Explanation") -> None:
-    from ..explaining.tables import tables
+    from ..lab.explain.tables import tables
 
     for table in tables(told).values():
         print(table.title)

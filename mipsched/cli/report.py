@@ -10,8 +10,8 @@ from . import study_display
 
 def command(folder: Annotated[Path, Argument(metavar="DIR", help="A study's folder.")]) -> None:
     """Write a study's report, LaTeX tables and PDF figures, also while it is unfinished."""
-    from ..study.reporting import write_report
-    from ..study.results import load, write_runs
+    from ..lab.study.reporting import write_report
+    from ..lab.study.results import load, write_runs
 
     results = load(folder)
     write_runs(results)

@@ -11,8 +11,8 @@ from . import study_display
 from .arguments import RetryFailed, Workers
 
 if TYPE_CHECKING:
-    from ..study.plan import Plan
-    from ..study.task import Task
+    from ..lab.study.plan import StudyPlan
+    from ..lab.study.task import Task
 
 
 def command(
@@ -27,8 +27,8 @@ def command(
     retry_failed: RetryFailed = False,
 ) -> None:
     """Run instances x methods x seeds and write a report. Run again, it does only what is missing."""
-    from ..study.plan import read_plan
-    from ..study.running import execute, missing
+    from ..lab.study.plan import read_plan
+    from ..lab.study.running import execute, missing
 
     plan, out = read_plan(file, data), out or Path("results", file.stem)
     outlook = _outlook(plan, missing(plan, out, retry_failed), None if scheduler else workers)
@@ -40,8 +40,8 @@ def command(
         study_display.conclude(results)
 
 
-def _outlook(plan: "Plan", to_do: list["Task"], workers: int | None) -> str:
-    from ..study.task import hard_limit
+def _outlook(plan: "StudyPlan", to_do: list["Task"], workers: int | None) -> str:
+    from ..lab.study.task import hard_limit
 
     def longest(limits: list[float]) -> str:
         # Two bounds on list scheduling: Graham's, and rounds that each last as long as the longest run.

@@ -9,8 +9,8 @@ from typer import Exit
 from . import display
 
 if TYPE_CHECKING:
-    from ..study.results import Results
-    from ..study.running import Progress
+    from ..lab.study.results import Results
+    from ..lab.study.running import Progress
 
 _REPORT_ONLY = ("MRE", "missed a best of 0", "primal integral (s)", "nodes")
 
@@ -42,7 +42,7 @@ def show_progress(progress: "Progress") -> None:
 
 
 def print_summary(results: "Results") -> None:
-    from ..study.reporting.tables import all_tables
+    from ..lab.study.reporting.tables import all_tables
 
     wanted = ("summary", "lp-error", "root-error")
     for table in all_tables(results.runs, wanted):
@@ -87,8 +87,8 @@ def print_runs(results: "Results") -> None:
 
 def conclude(results: "Results") -> None:
     """Print contradictions, the verdict and where the files are, and leave with the study's status."""
-    from ..study.crosscheck import cross_check
-    from ..study.reporting.verdict import verdict
+    from ..lab.study.crosscheck import cross_check
+    from ..lab.study.reporting.verdict import verdict
 
     if results.signal:
         print(f"interrupted: the runs so far are in {results.folder / 'runs.csv'}. The same command goes on.")

@@ -3,13 +3,13 @@
 The circuit makes only direct successors pay a setup, whatever the matrix. A line without setups needs none.
 """
 
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model
 
 from ..core.machine import require_memory
+from ..cpsat import EDGE, Circuit
 from .instance import FORBIDDEN, Plant
 from .plan import Plan, plan_from_ends
 
@@ -51,7 +51,7 @@ class PlantModel:
         self.model = cp_model.CpModel()
         self.on: dict[tuple[int, int], Any] = {}
         self.end: dict[tuple[int, int], Any] = {}
-        self._follows: list[dict[tuple[int, int], Any]] = []
+        self._circuits: dict[int, Circuit] = {}
         self._costs: list[Any] = []
         for m in range(len(plant.lines)):
             self._add_line(m)
@@ -80,10 +80,8 @@ class PlantModel:
         for key, on in self.on.items():
             self.model.add_hint(on, key in ends)
             self.model.add_hint(self.end[key], ends.get(key, self.end[key].domain.min()))
-        for line, follows in zip(plan, self._follows, strict=True):
-            taken = set(pairwise([-1, *line.jobs.tolist(), -1]))
-            for arc, literal in follows.items():
-                self.model.add_hint(literal, arc in taken)
+        for m, circuit in self._circuits.items():
+            circuit.hint(plan[m].jobs.tolist())
 
     def _add_line(self, m: int) -> None:
         plant, model, jobs, intervals = self.plant, self.model, [], []
@@ -98,7 +96,8 @@ class PlantModel:
                 jobs.append(j)
         model.add_no_overlap(intervals)
         self._add_loads(m, np.array(jobs, np.int64))
-        self._follows.append(self._add_circuit(m, jobs) if jobs and _has_setups(plant, m) else {})
+        if jobs and _has_setups(plant, m):
+            self._add_circuit(m, jobs)
 
     def _add_loads(self, m: int, jobs: np.ndarray) -> None:
         """Jobs that must run within a stretch fit into it. No-overlap implies that, but its LP does not."""
@@ -115,28 +114,25 @@ class PlantModel:
                         cp_model.LinearExpr.weighted_sum(on, lengths[inside].tolist()) <= until - since
                     )
 
-    def _add_circuit(self, m: int, jobs: list[int]) -> dict[tuple[int, int], Any]:
-        plant, model = self.plant, self.model
+    def _add_circuit(self, m: int, jobs: list[int]) -> None:
+        plant, nodes = self.plant, (EDGE, *jobs)
         first, last = (bound[m].tolist() for bound in plant.end_windows)
-        lengths, families = plant.length[m].tolist(), plant.family.tolist()
-        follows = {(i, -1): model.new_bool_var("") for i in (-1, *jobs)}
-        for i in (-1, *jobs):
-            row = plant.first_family[m] if i < 0 else families[i]
-            times, costs = plant.setup_time[m][row].tolist(), plant.setup_cost[m][row].tolist()
-            ended, soonest = (0, 0) if i < 0 else (self.end[m, i], first[i])
-            for j in jobs:
-                setup = times[families[j]]
-                if i != j and setup != FORBIDDEN and soonest + setup + lengths[j] <= last[j]:
-                    follows[i, j] = literal = model.new_bool_var("")
-                    model.add(self.end[m, j] >= ended + setup + lengths[j]).only_enforce_if(literal)
-                    if costs[families[j]]:
-                        self._costs.append(costs[families[j]] * literal)
-        node = {j: k for k, j in enumerate((-1, *jobs))}
-        skipped = [(node[j], node[j], ~self.on[m, j]) for j in jobs]
-        model.add_circuit([(node[i], node[j], literal) for (i, j), literal in follows.items()] + skipped)
-        for j in jobs:
-            model.add_implication(self.on[m, j], ~follows[-1, -1])
-        return follows
+        lengths, family = plant.length[m].tolist(), [*plant.family.tolist(), int(plant.first_family[m])]
+        times, costs = plant.setup_time[m].tolist(), plant.setup_cost[m].tolist()
+
+        def fits(i: int, j: int) -> bool:
+            setup, soonest = times[family[i]][family[j]], 0 if i == EDGE else first[i]
+            return i != j and setup != FORBIDDEN and soonest + setup + lengths[j] <= last[j]
+
+        def apart(i: int, j: int) -> Any:
+            ready = self.end.get((m, i), 0) + times[family[i]][family[j]]
+            return self.model.add(self.end[m, j] >= ready + lengths[j])
+
+        arcs = [(i, EDGE) for i in nodes] + [(i, j) for i in nodes for j in jobs if fits(i, j)]
+        present = {j: self.on[m, j] for j in jobs}
+        circuit = Circuit(self.model, nodes, arcs, lambda i, j: None if j == EDGE else apart(i, j), present)
+        self._circuits[m] = circuit
+        self._costs.append(circuit.total(lambda i, j: j != EDGE and costs[family[i]][family[j]]))
 
     def _add_cost(self, j: int, lines: list[int]) -> None:
         plant, model, job = self.plant, self.model, self.plant.jobs[j]

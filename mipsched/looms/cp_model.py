@@ -1,6 +1,6 @@
 """The paper's model for CP-SAT, over all the looms or some, the others being held as they are."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -8,11 +8,9 @@ from ortools.sat.python import cp_model
 
 from ..core.budget import Budget
 from ..core.supervisor import OutOfTime
-from ..cpsat import Values
+from ..cpsat import EDGE, Circuit, Values
 from .instance import Loom, Mill
 from .plan import MAJOR, Plan, Route, crew_sizes, route_cost, slot_lengths
-
-_EDGE = -1
 
 
 class MillModel:
@@ -21,7 +19,7 @@ class MillModel:
     def __init__(self, mill: Mill, guide: Plan, free: Collection[int], budget: Budget) -> None:
         self.mill, self.guide, self.model = mill, guide, cp_model.CpModel()
         self._work: list[list[cp_model.IntervalVar]] = [[] for _ in crew_sizes(mill)]
-        self._arcs: dict[int, dict[tuple[int, int], Any]] = {}
+        self._circuits: dict[int, Circuit] = {}
         self._starts: dict[int, list[list[Any]]] = {}
         self._costs: list[Any] = []
         self._ceiling = sum(route_cost(mill.looms[k], guide[k]) for k in free)
@@ -37,13 +35,10 @@ class MillModel:
 
     def plan(self, values: Values) -> Plan:
         plan = list(self.guide)
-        for k, arcs in self._arcs.items():
-            following = {i: j for (i, j), arc in arcs.items() if values.boolean_value(arc)}
-            route, task = Route([], []), _EDGE
-            while (task := following[task]) != _EDGE:
-                route.order.append(task)
-                route.starts.append([values.value(start) for start in self._starts[k][task]])
-            plan[k] = route
+        for k, circuit in self._circuits.items():
+            starts = [[values.value(start) for start in task] for task in self._starts[k]]
+            order = circuit.order(values, sorted(range(len(starts)), key=lambda task: starts[task][-1]))
+            plan[k] = Route(order, [starts[task] for task in order])
         return plan
 
     def _variable(self, low: int, high: int, hint: int) -> cp_model.IntVar:
@@ -63,7 +58,9 @@ class MillModel:
         hints = dict(
             zip(route.order, zip(route.starts, slot_lengths(loom, route.order), strict=True), strict=True)
         )
-        arcs = self._arcs[k] = self._circuit(loom, route, budget)
+        self._circuits[k] = circuit = Circuit(model, range(EDGE, len(loom.tasks)), _arcs(loom, budget))
+        circuit.hint(route.order)
+        arcs = circuit.follows
         starts: list[list[Any]] = []
         ends, weaving = [], []
         for j, task in enumerate(loom.tasks):
@@ -79,7 +76,7 @@ class MillModel:
                 choices = [int(loom.minor_setups[i, j, p]) for i, _ in incoming]
                 end = start
                 if any(choices):
-                    least = 0 if (_EDGE, j) in arcs else min(choices)
+                    least = 0 if (EDGE, j) in arcs else min(choices)
                     length = self._variable(least, max(choices), lengths[p + 1])
                     model.add(
                         length == cp_model.LinearExpr.weighted_sum([arc for _, arc in incoming], choices)
@@ -95,7 +92,7 @@ class MillModel:
             model.add_max_equality(late, [0, ends[-1] - task.due])
             self._costs.append(task.priority * late)
         for (i, j), arc in arcs.items():
-            if _EDGE not in (i, j):
+            if EDGE not in (i, j):
                 model.add(ends[i] <= starts[j][1]).only_enforce_if(arc)
         model.add_no_overlap(weaving)
         before, after = loom.sides
@@ -109,16 +106,12 @@ class MillModel:
                 starts[j][MAJOR] = major
         self._starts[k] = starts
 
-    def _circuit(self, loom: Loom, route: Route, budget: Budget) -> dict[tuple[int, int], Any]:
-        before, after = loom.sides
-        pairs = [(_EDGE, j) for j in before or after] + [(i, _EDGE) for i in after or before]
-        pairs += [(i, j) for i in before for j in before + after if i != j]
-        pairs += [(i, j) for i in after for j in after if i != j]
-        taken, arcs = set(pairwise([_EDGE, *route.order, _EDGE])), {}
-        for count, pair in enumerate(pairs):
-            if count % 1000 == 0 and budget.expired:
+
+def _arcs(loom: Loom, budget: Budget) -> Iterator[tuple[int, int]]:
+    before, after = loom.sides
+    yield from [(EDGE, j) for j in before or after] + [(i, EDGE) for i in after or before]
+    for tasks, successors in ((before, before + after), (after, after)):
+        for i in tasks:
+            if budget.expired:
                 raise OutOfTime
-            arcs[pair] = self.model.new_bool_var("")
-            self.model.add_hint(arcs[pair], pair in taken)
-        self.model.add_circuit([(i + 1, j + 1, arc) for (i, j), arc in arcs.items()])
-        return arcs
+            yield from ((i, j) for j in successors if i != j)

@@ -20,7 +20,6 @@ from ..core.registry import problem_of
 from ..core.schedule import Schedule
 from ..core.supervisor import OutOfTime, cut_short_by
 from . import highs
-from .columns import ColumnGeneration
 from .engine import Ending
 from .formulation import Formulation, blamed_on
 from .matrix import CompiledModel, Rows, Unsupported
@@ -104,11 +103,6 @@ class Session:
         """The model with the cuts added so far."""
         self.handover_time = budget.elapsed - began - self.build_time
 
-    @cached_property
-    def column_generation(self) -> ColumnGeneration:
-        """The relaxation of a formulation with `price`, started with no schedule unless one is set here."""
-        return ColumnGeneration(self, self.budget, None, None)
-
     def call(self, hook: str, taken: Callable[[Any], V], *arguments: Any) -> V:
         """Return `taken(answer)` for a hook's answer. A generator runs only then, so that is timed too."""
         with self._clock.running(hook, self.budget), blamed_on(self.formulation.file):
@@ -191,8 +185,6 @@ class Session:
 
     def completed(self, values: np.ndarray, demands: Rows | None = None) -> tuple[Ending, np.ndarray | None]:
         """Return the cheapest point with these values that meets `demands` and every row, lazy or not."""
-        if self.formulation.has("price"):
-            return self._completed_by_pricing(values)
         while True:
             matrix = self.matrix.with_rows(demands) if demands else self.matrix
             ending, x = highs.completed(matrix, values, self.budget)
@@ -205,15 +197,6 @@ class Session:
             self.add(lazy)
             if self.budget.expired:
                 raise OutOfTime
-
-    def _completed_by_pricing(self, values: np.ndarray) -> tuple[Ending, np.ndarray | None]:
-        matrix, columns = self.matrix, self.column_generation
-        lower, upper = np.fmax(matrix.lower, values), np.fmin(matrix.upper, values)
-        if (lower > upper).any():
-            return "infeasible", None
-        columns.budget = self.budget
-        bound, x = columns.solve(lower, upper, np.inf)
-        return "optimal" if x is not None else "infeasible" if bound == np.inf else "stopped", x
 
 
 def _kept(answer: Any) -> Any:

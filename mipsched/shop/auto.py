@@ -8,7 +8,7 @@ from ..core.budget import Budget
 from ..core.portfolio import in_parallel, portfolio_method
 from ..core.run import Run
 from . import bounds
-from .disjunctive.method import Search
+from .disjunctive.method import DisjunctiveSearch
 from .disjunctive.neighbourhoods import Neighbourhoods
 from .disjunctive.solver import DisjunctiveOptions
 from .instance import Shop
@@ -201,7 +201,7 @@ def _is_light(shop: Shop) -> bool:
 def _prover(run: Run[Shop]) -> Worker:
     shop = run.instance
     options = DisjunctiveOptions(heuristic="tdom/bweight", k=10)
-    search = Search(run, options, stream=run.threads + 1024) if _fits_disjunctive(shop) else None
+    search = DisjunctiveSearch(run, options, stream=run.threads + 1024) if _fits_disjunctive(shop) else None
     light_time = PARAMS.light_proof_seconds
 
     def prove(budget: Budget) -> None:

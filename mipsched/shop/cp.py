@@ -47,7 +47,7 @@ def minimise(
 def _parameters(run: Run[Shop], model: ShopModel, criterion: str) -> dict[str, Any]:
     if not model.window.is_whole:
         return _QUICK_PRESOLVE
-    if run.threads > 1 or criterion != "makespan" or (model.arcs and not model.orders):
+    if run.threads > 1 or criterion != "makespan" or (model.circuits and not model.orders):
         return {}
     # A lone worker would spend its time on an LP that says little about orders.
     lean = {"linearization_level": 0, "use_sat_inprocessing": False}

@@ -9,15 +9,20 @@ from ortools.sat.python import cp_model
 
 from ..core.budget import Budget
 from ..core.supervisor import OutOfTime
-from ..cpsat import Values
+from ..cpsat import Circuit, Values
 from .bounds import one_machine, setups_by_machine, setups_by_order
 from .instance import EDGE
 from .plan import Plan, by_time, timed, values_of
 from .search.parallel import is_parallel
 from .structure import broken_triangle, has_setups, heads, tails
-from .window import Line, Window
+from .window import MachineWindow, Window
 
 _LONGEST_LINE_WITH_ORDERS = 30
+
+
+def _within(line: MachineWindow, a: int, b: int) -> tuple[int, int]:
+    """Return an arc of the line's circuit, whose edge stands for what is fixed before and after."""
+    return line.entry if a == EDGE else a, line.exit if b == EDGE else b
 
 
 class ShopModel:
@@ -36,7 +41,7 @@ class ShopModel:
         self.horizon = min(shop.horizon, limits.get("makespan", shop.horizon))
         self.makespan = self._variable(one_machine(shop), self.horizon)
         self.on: dict[tuple[int, int], Any] = {}
-        self.arcs: dict[int, dict[tuple[int, int], Any]] = {}
+        self.circuits: dict[int, Circuit] = {}
         self.orders: list[tuple[int, int, int, Any]] = []
         self.start: list[Any] = []
         self.end: list[Any] = []
@@ -121,7 +126,7 @@ class ShopModel:
             ready += self.start[a] + self.shop.operations[a].durations[k]
         return self.model.add(ready <= (self.makespan if b == EDGE else self.start[b]))
 
-    def _no_overlap(self, k: int, line: Line) -> None:
+    def _no_overlap(self, k: int, line: MachineWindow) -> None:
         """Each interval takes in the least setup that can follow it."""
         families = self.shop.family[line.free]
         setups = self.shop.setups[k][np.ix_(families, families)]
@@ -137,7 +142,7 @@ class ShopModel:
         if any((o, k) in self.on for o in line.free):
             self._workload(k, line, setups.min(axis=1).tolist())
 
-    def _workload(self, k: int, line: Line, least_after: list[int]) -> None:
+    def _workload(self, k: int, line: MachineWindow, least_after: list[int]) -> None:
         """Tell the LP that whatever a machine takes on must fit between its least head and tail."""
         shop = self.shop
         work = sum(
@@ -149,16 +154,16 @@ class ShopModel:
         # An idle machine leaves `head + tail`, which any of its candidates needs wherever it runs.
         self.model.add(head + work + tail <= self.makespan)
 
-    def _ends(self, k: int, line: Line) -> None:
+    def _ends(self, k: int, line: MachineWindow) -> None:
         self._gap(k, line.entry, line.exit)
         for o in line.free:
             for a, b in ((line.entry, o), (o, line.exit)):
                 if EDGE not in (a, b) or self.shop.setup(k, a, b):
                     self._gap(k, a, b).only_enforce_if(self._if_on(k, o))
 
-    def _pairs(self, k: int, line: Line) -> None:
+    def _pairs(self, k: int, line: MachineWindow) -> None:
         """An order for each pair, which is exact under the triangle inequality."""
-        model, arcs = self.model, self.arcs.get(k, {})
+        model, arcs = self.model, self.circuits[k].follows if k in self.circuits else {}
         least_total = setups_by_order(self.shop, k) if arcs else {}
         for a, b in combinations(line.free, 2):
             forth, present = model.new_bool_var(""), self._if_on(k, a, b)
@@ -177,28 +182,23 @@ class ShopModel:
                 if (first, second) in arcs:
                     model.add_implication(arcs[first, second], literal)
 
-    def _circuit(self, k: int, line: Line, usable: np.ndarray | None) -> None:
+    def _circuit(self, k: int, line: MachineWindow, usable: np.ndarray | None) -> None:
         """A path from the line's entry to its exit, so that only neighbours pay."""
         shop, model, last = self.shop, self.model, len(line.free)
         mask = np.ones((last + 1, last + 1), bool) if usable is None else usable.copy()
         mask[:-1, :-1] &= self.window.possible_arcs(k, self.horizon)
         mask[last, last] &= all((o, k) in self.on for o in line.free)
-        sources, targets = [*line.free, line.entry], [*line.free, line.exit]
-        circuit = [(i, i, ~self.on[o, k] if (o, k) in self.on else False) for i, o in enumerate(line.free)]
-        circuit += [] if mask[last, last] else [(last, last, False)]
-        self.arcs[k] = arcs = {}
-        for i, j in np.argwhere(mask).tolist():
-            arcs[sources[i], targets[j]] = literal = model.new_bool_var("")
-            circuit.append((i, j, literal))
-            self._gap(k, sources[i], targets[j]).only_enforce_if(literal)
-        model.add_circuit(circuit)
-        if mask[last, last]:
-            for o in line.free:
-                model.add_implication(arcs[line.entry, line.exit], ~self.on[o, k])
-        times = [shop.setup(k, a, b) for a, b in arcs]
+        nodes = [*line.free, EDGE]
+        self.circuits[k] = circuit = Circuit(
+            model,
+            nodes,
+            ((nodes[i], nodes[j]) for i, j in np.argwhere(mask).tolist()),
+            lambda a, b: self._gap(k, *_within(line, a, b)),
+            {o: self.on[o, k] for o in line.free if (o, k) in self.on},
+        )
         fixed = sum(shop.setup(k, a, b) for a, b in line.fixed_arcs)
         self.totals[k] = total = self._variable(max(0, setups_by_machine(shop)[k] - fixed), self.horizon)
-        model.add(total == cp_model.LinearExpr.weighted_sum(list(arcs.values()), times))
+        model.add(total == circuit.total(lambda a, b: shop.setup(k, *_within(line, a, b))))
         work = sum(shop.operations[o].durations[k] * self.on.get((o, k), 1) for o in line.free)
         model.add(total + work <= self.makespan)
 
@@ -216,23 +216,20 @@ class ShopModel:
             model.add_hint(literal, machine_of[o] == k)
         for k, a, b, literal in self.orders:
             model.add_hint(literal, machine_of[a] == machine_of[b] == k and place[a] < place[b])
-        for k, arcs in self.arcs.items():
-            taken = set(pairwise([EDGE, *plan.sequences[k], EDGE]))
-            for arc, literal in arcs.items():
-                model.add_hint(literal, arc in taken)
-            model.add_hint(self.totals[k], sum(self.shop.setup(k, *arc) for arc in arcs.keys() & taken))
+        for k, circuit in self.circuits.items():
+            line = self.window.lines[k]
+            circuit.hint(order := [o for o in plan.sequences[k] if o in line.free])
+            arcs = pairwise([line.entry, *order, line.exit])
+            model.add_hint(self.totals[k], sum(self.shop.setup(k, *arc) for arc in arcs))
 
     def plan(self, values: Values) -> Plan:
         """Return a solution's sequences, with everything as early as they allow."""
         start, sequences = [values.value(variable) for variable in self.start], []
         for k, line in enumerate(self.window.lines):
             here = [o for o in line.free if all(map(values.boolean_value, self._if_on(k, o)))]
-            if k in self.arcs:
-                after = {a: b for (a, b), literal in self.arcs[k].items() if values.boolean_value(literal)}
-                for place in range(len(here)):
-                    here[place] = after[here[place - 1] if place else line.entry]
-            else:
-                here = by_time(self.shop, k, here, start)
+            here = by_time(self.shop, k, here, start)
+            if k in self.circuits:
+                here = self.circuits[k].order(values, here)
             sequences.append([*line.first, *here, *line.last])
         plan = timed(self.shop, Plan(sequences, start))
         assert plan is not None

@@ -12,7 +12,7 @@ from .plan import Plan, running_order
 from .structure import heads, tails
 
 
-class Line(NamedTuple):
+class MachineWindow(NamedTuple):
     """One machine: free operations may go between what it does first and what it does last."""
 
     first: list[int]
@@ -35,17 +35,19 @@ class Line(NamedTuple):
 @dataclass(frozen=True)
 class Window:
     shop: Shop
-    lines: list[Line]
+    lines: list[MachineWindow]
     free: list[int]
 
     @classmethod
     def whole(cls, shop: Shop) -> "Window":
-        return cls(shop, [Line([], each, []) for each in shop.candidates], list(range(len(shop.operations))))
+        return cls(
+            shop, [MachineWindow([], each, []) for each in shop.candidates], list(range(len(shop.operations)))
+        )
 
     @classmethod
     def of(cls, shop: Shop, plan: Plan, offset: int, size: int) -> "Window":
         """Free `size` operations that start one after another, from number `offset` on."""
-        lines, free = [Line([], [], []) for _ in shop.machines], []
+        lines, free = [MachineWindow([], [], []) for _ in shop.machines], []
         for place, (*_, operation, machine) in enumerate(running_order(shop, plan)):
             if offset <= place < offset + size:
                 free.append(operation)

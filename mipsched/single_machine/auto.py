@@ -119,7 +119,7 @@ def _gap(run: Run[SingleMachine]) -> int:
 def _finish_by_mip(run: Run[SingleMachine]) -> None:
     """Times too fine for the grid leave a gap that a small MIP can close."""
     from ..mip import plugins
-    from ..mip.methods import as_method
+    from ..mip_methods import as_method
 
     if formulation := plugins.find("simplified"):
         method = as_method(formulation)

@@ -22,7 +22,7 @@ def test_compare_gives_each_option_to_the_methods_that_have_it(cli, tmp_path):
 
 
 def test_compare_takes_the_formulations_by_default(tmp_path):
-    from mipsched.study.comparison import comparison
+    from mipsched.lab.study.comparison import comparison
 
     plan = comparison([{"path": str(tmp_path / "a.json")}], [], {}, None, {})
     assert {"base", "aaa", "mtz-am", "simplified", "time-indexed"} <= {each.label for each in plan.contenders}

@@ -13,10 +13,10 @@ import mipsched
 from mipsched import MipschedError
 from mipsched.files.json_files import instance_from_json, instance_to_json
 from mipsched.files.tsplib import read_tsplib
+from mipsched.lab.study.plan import read_plan
 from mipsched.planner.writing.templates import plant_template, template
 from mipsched.planner.writing.workbooks import write_workbook
 from mipsched.single_machine import timed
-from mipsched.study.plan import read_plan
 from tests.files.samples import SAMPLES, saved
 
 WORDS = (

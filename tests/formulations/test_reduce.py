@@ -12,7 +12,7 @@ from mipsched.core.run import Run
 from mipsched.mip import plugins
 from mipsched.single_machine import START, best_timing, domains, reduction
 from mipsched_formulations import simplified
-from tests.mip.mutants import mutant
+from tests.lab.audit.mutants import mutant
 from tests.single_machine.reference import assert_proves_optimum, awkward_instances
 
 REDUCE = {"options": {"reduce": True}, "time_limit": 600}

@@ -19,9 +19,9 @@ from mipsched.mip.engine import Outcome
 from mipsched.mip.matrix import CompiledModel, DualBound
 from mipsched.mip.scaling import Scaling
 from mipsched.shop import Job, Machine, Operation, Shop
-from tests.mip.mutants import mutant
+from tests.lab.audit.mutants import mutant
+from tests.lab.study.helpers import gone, until
 from tests.single_machine.reference import assert_proves_optimum, awkward_instances
-from tests.study.helpers import gone, until
 
 ORDINARY = {
     "six decimals": {"weights": "six decimals", "stretch": 1, "far": 0},

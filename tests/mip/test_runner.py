@@ -19,11 +19,11 @@ from mipsched.core.errors import ContradictionWarning
 from mipsched.core.run import Run
 from mipsched.core.supervisor import supervise
 from mipsched.mip import plugins
-from mipsched.mip.methods import as_method
 from mipsched.mip.options import MipOptions
+from mipsched.mip_methods import as_method
 from mipsched.single_machine import timed
 from mipsched_formulations import simplified
-from tests.mip.mutants import mutant
+from tests.lab.audit.mutants import mutant
 from tests.single_machine.reference import assert_proves_optimum, awkward, optimum
 
 INSTANCE = next(each for each in map(awkward, range(99)) if each.size == 5 and 50 < optimum(each) < 5000)

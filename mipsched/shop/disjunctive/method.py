@@ -19,7 +19,7 @@ _LONGEST_STEP = 30.0
 _MOST_SAMPLES = 400
 
 
-class Search:
+class DisjunctiveSearch:
     """Minimises the makespan of a run, and heeds the schedules that other threads offer to it."""
 
     def __init__(self, run: Run[Shop], options: DisjunctiveOptions, stream: int = 0) -> None:
@@ -148,7 +148,7 @@ def work(run: Run[Shop], options: DisjunctiveOptions) -> None:
     step_time = (
         min(_LONGEST_STEP, run.budget.remaining / 40) if options.step_time is None else options.step_time
     )
-    search = Search(run, options)
+    search = DisjunctiveSearch(run, options)
     if step_time:
         search.dichotomy(run.budget, step_time)
     search.branch_and_bound(run.budget)

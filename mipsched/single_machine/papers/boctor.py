@@ -24,7 +24,7 @@ class BoctorOptions(Options):
     idle: bool = Field(False, description="give the best order its optimal idle time, as the client does not")
 
 
-class Packed(NamedTuple):
+class PackedOrder(NamedTuple):
     """An order with every job as early as it can be. Entry `k` describes the first `k` jobs."""
 
     order: np.ndarray
@@ -45,7 +45,7 @@ def _appended(data: Arrays, before: int, free_at: int, job: int) -> tuple[int, i
 
 
 @leaf
-def pack(data: Arrays, state: Packed) -> None:
+def pack(data: Arrays, state: PackedOrder) -> None:
     """Renew the state for its order."""
     before = START
     for k, job in enumerate(state.order):
@@ -62,7 +62,7 @@ def pack(data: Arrays, state: Packed) -> None:
 
 @leaf
 def _run_cost(
-    data: Arrays, state: Packed, before: int, free_at: int, low: int, high: int, limit: int
+    data: Arrays, state: PackedOrder, before: int, free_at: int, low: int, high: int, limit: int
 ) -> tuple[int, int]:
     """Return the end and cost of positions `low` to `high - 1` after `before`, giving up at `limit`."""
     total = 0
@@ -84,7 +84,7 @@ def _run_cost(
 
 @leaf
 def rearranged_cost(
-    data: Arrays, state: Packed, low: int, high: int, up: bool, down: bool, limit: int
+    data: Arrays, state: PackedOrder, low: int, high: int, up: bool, down: bool, limit: int
 ) -> int:
     """Return the cost, or at least `limit`, if the job at `low` goes `up` to `high`, or that one `down`."""
     order, n = state.order, len(state.order)
@@ -106,7 +106,7 @@ def rearranged_cost(
 
 
 @leaf
-def _best_insertions(data: Arrays, state: Packed, flag: np.ndarray) -> None:
+def _best_insertions(data: Arrays, state: PackedOrder, flag: np.ndarray) -> None:
     order, n = state.order, len(state.order)
     improved = True
     while improved:
@@ -135,7 +135,7 @@ def _best_insertions(data: Arrays, state: Packed, flag: np.ndarray) -> None:
 
 
 @leaf
-def _best_swaps(data: Arrays, state: Packed, flag: np.ndarray) -> None:
+def _best_swaps(data: Arrays, state: PackedOrder, flag: np.ndarray) -> None:
     order, n = state.order, len(state.order)
     while True:
         best, first, second = state.cost[n], 0, 0
@@ -186,9 +186,9 @@ def _perturb(order: np.ndarray, chance: float, random: np.ndarray) -> None:
             order[p], order[r] = order[r], order[p]
 
 
-def packed(data: Arrays, order: np.ndarray) -> Packed:
+def packed(data: Arrays, order: np.ndarray) -> PackedOrder:
     """Return the state of an order."""
-    state = Packed(order, *np.zeros((4, len(order) + 1), np.int64))
+    state = PackedOrder(order, *np.zeros((4, len(order) + 1), np.int64))
     pack(data, state)
     return state
 

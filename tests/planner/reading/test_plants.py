@@ -10,13 +10,13 @@ from hypothesis import strategies as st
 import mipsched
 from mipsched import InputError
 from mipsched.files.grids import Grid
+from mipsched.lab.study.plan import read_plan
 from mipsched.lines import Plant
 from mipsched.planner.model.clock import WEEKDAYS
 from mipsched.planner.planning.floor import floor_of
 from mipsched.planner.reading.table_format import read_grids
 from mipsched.planner.writing.templates import plant_template
 from mipsched.planner.writing.workbooks import write_workbook
-from mipsched.study.plan import read_plan
 from tests.planner.helpers import MONDAY, at, changeover, minutes, moments, rows_of
 
 DAY_SHIFT = "Days,From,To\nMon-Fri,06:00,14:00\n"

@@ -1,13 +1,13 @@
 """The CP model (thesis 4.2). A circuit stands for the sequence variable, which CP-SAT lacks."""
 
-from collections.abc import Callable, Sequence
-from itertools import pairwise
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from ortools.sat.python import cp_model
 
 from ....core.errors import Refusal
 from ....core.machine import require_memory
+from ....cpsat import Circuit
 from ...instance import START, SingleMachine
 from ...setups import least_setups_before
 from ...timing import best_timing
@@ -38,9 +38,8 @@ class Model:
         self.ends = [
             sat.new_int_var(job.release + job.processing_time, instance.horizon, "") for job in instance.jobs
         ]
-        self.follows: dict[tuple[int, int], cp_model.IntVar] = {}
         self._deviations: list[tuple[cp_model.IntVar, int, int, int]] = []
-        self._chain_direct_successors(allowed)
+        self.circuit = self._circuit(allowed)
         # Only the least setup before a job holds for every pair: there is no triangle inequality.
         spans = (instance.arrays.length + least_setups_before(instance)).tolist()
         sat.add_no_overlap(
@@ -48,24 +47,24 @@ class Model:
             for end, span in zip(self.ends, spans, strict=True)
         )
 
-    def _chain_direct_successors(self, allowed: Callable[[int, int], bool] | None) -> None:
-        sat, jobs = self.sat, range(self.instance.size)
+    def _circuit(self, allowed: Callable[[int, int], bool] | None) -> Circuit:
+        nodes, ends = range(START, self.instance.size), list[Any]([*self.ends, 0])
         gaps = (self.instance.setup_time + self.instance.arrays.length).tolist()
-        ends: list[Any] = [*self.ends, 0]
-        for j in jobs:
-            self.follows[j, START] = sat.new_bool_var("")
-            for i in (START, *jobs):
-                if i != j and (allowed is None or allowed(i, j)):
-                    self.follows[i, j] = chosen = sat.new_bool_var("")
-                    sat.add(ends[j] - ends[i] >= gaps[i][j]).only_enforce_if(chosen)
-        sat.add_circuit([(i + 1, j + 1, chosen) for (i, j), chosen in self.follows.items()])
+
+        def arcs() -> Iterator[tuple[int, int]]:
+            for j in nodes[1:]:
+                yield j, START
+                yield from ((i, j) for i in nodes if i != j and (allowed is None or allowed(i, j)))
+
+        def apart(i: int, j: int) -> Any:
+            return None if j == START else self.sat.add(self.ends[j] - ends[i] >= gaps[i][j])
+
+        return Circuit(self.sat, nodes, arcs(), apart)
 
     def cost(self) -> cp_model.LinearExpr:
         """Add earliness and tardiness, and return the objective (4.27) with the weights that it omits."""
         setup_cost = self.instance.setup_cost.tolist()
-        terms = [
-            (x, setup_cost[i][j]) for (i, j), x in self.follows.items() if j != START and setup_cost[i][j]
-        ]
+        terms: list[tuple[Any, int]] = [(self.circuit.total(lambda i, j: j != START and setup_cost[i][j]), 1)]
         for index, job in enumerate(self.instance.jobs):
             sides = ((-1, job.due_from, job.earliness_weight), (1, job.due, job.tardiness_weight))
             for sign, date, weight in sides:
@@ -86,19 +85,13 @@ class Model:
     def hint(self, order: Sequence[int]) -> None:
         """Give the variables of `cost` their values under the best timing of `order`."""
         ends = dict(zip(order, best_timing(self.instance, order), strict=True))
-        arcs = set(pairwise((START, *order, START)))
-        values = [(x, int(arc in arcs)) for arc, x in self.follows.items()]
-        values += [(self.ends[job], end) for job, end in ends.items()]
+        self.circuit.hint(order)
+        values = [(self.ends[job], end) for job, end in ends.items()]
         values += [(x, max(0, sign * (ends[job] - date))) for x, job, sign, date in self._deviations]
         self.sat.proto.solution_hint.vars.extend([x.index for x, _ in values])
         self.sat.proto.solution_hint.values.extend([value for _, value in values])
 
     def order(self, values: Any) -> list[int]:
         """Follow the arcs of a solution. Times alone leave jobs that end together in doubt."""
-        left = sorted(range(self.instance.size), key=lambda job: values.value(self.ends[job]))
-        order = [START]
-        while left:
-            arcs = ((order[-1], job) for job in left)
-            order.append(next(a for a in arcs if a in self.follows and values.value(self.follows[a]))[1])
-            left.remove(order[-1])
-        return order[1:]
+        by_time = sorted(range(self.instance.size), key=lambda job: values.value(self.ends[job]))
+        return self.circuit.order(values, by_time)

@@ -64,7 +64,7 @@ def _by_cp(run: Run[SingleMachine], part: Subproblem) -> None:
         model.hint(jobs)
     if part.reach is not None:
         position: list[Any] = [*(model.sat.new_int_var(*part.positions(job), "") for job in jobs), -1]
-        for (i, j), chosen in model.follows.items():
+        for (i, j), chosen in model.circuit.follows.items():
             if j != START:
                 model.sat.add(position[j] == position[i] + 1).only_enforce_if(chosen)
         for job in jobs if run.start else ():
@@ -87,7 +87,7 @@ def _simplified() -> Any:
 def _by_mip(run: Run[SingleMachine], part: Subproblem) -> None:
     import pyomo.environ as pyo
 
-    from ....mip.methods import as_method
+    from ....mip_methods import as_method
 
     simplified, n = _simplified(), part.instance.size
 

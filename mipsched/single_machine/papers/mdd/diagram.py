@@ -18,7 +18,7 @@ _PATIENCE = 10
 
 
 @dataclass(frozen=True)
-class Relaxation:
+class DiagramDual:
     """A diagram's shortest paths. A job on a path earns its multiplier, and the bound pays it back."""
 
     diagram: Diagram
@@ -98,16 +98,16 @@ def _filter_upwards(instance: SingleMachine, diagram: Diagram, budget: Budget) -
     return removed
 
 
-def relaxation_of(diagram: Diagram, multipliers: np.ndarray | None = None) -> Relaxation:
+def relaxation_of(diagram: Diagram, multipliers: np.ndarray | None = None) -> DiagramDual:
     """Return a diagram's shortest paths at these multipliers, by default 0."""
     n, width, _ = diagram.child.shape
     multipliers = np.zeros(n, np.int64) if multipliers is None else multipliers
     to_go, path = np.empty((n + 1, width), np.int64), np.empty(n, np.int64)
     shortest_paths(diagram, multipliers, to_go, path)
-    return Relaxation(diagram, multipliers, to_go, path)
+    return DiagramDual(diagram, multipliers, to_go, path)
 
 
-def with_better_prices(start: Relaxation, target: int, budget: Budget) -> Relaxation:
+def with_better_prices(start: DiagramDual, target: int, budget: Budget) -> DiagramDual:
     """Subgradient ascent: lower the multipliers of jobs that the path repeats, raise those it skips.
 
     These are deflected subgradient steps towards `target`, the cost of some schedule.

@@ -9,14 +9,14 @@ from matplotlib.path import Path
 from ....drawing.figures import literal
 from ...instance import SingleMachine
 from .arrays import NO_ARC, Diagram
-from .diagram import Relaxation
+from .diagram import DiagramDual
 
 _PATH, _OTHER = "#cc4422", "#667788"
 _NODE_BOX = {"boxstyle": "round,pad=0.4", "facecolor": "#eef3f8", "edgecolor": _OTHER}
 _LABEL_BOX = {"facecolor": "white", "edgecolor": "none", "pad": 1}
 
 
-def figure_of(instance: SingleMachine, relaxation: Relaxation) -> Figure:
+def figure_of(instance: SingleMachine, relaxation: DiagramDual) -> Figure:
     """Arcs read `job: cost`. A node lists the jobs on all paths to it, and in brackets those on some."""
     diagram, n, places = relaxation.diagram, instance.size, _places(relaxation.diagram)
     most_arcs = max(int((diagram.child[k, list(places[k])] != NO_ARC).sum()) for k in range(n))

@@ -17,7 +17,7 @@ from ...search.dispatch import by_apparent_cost, offer_first_schedules
 from ...timing import timed
 from ..tree_search.remainder import bound_on_all
 from .arrays import NO_ARC, Diagram
-from .diagram import Relaxation, build, relaxation_of, require_room, useful_width, with_better_prices
+from .diagram import DiagramDual, build, relaxation_of, require_room, useful_width, with_better_prices
 from .search import branch_and_bound
 
 _WIDTH_GROWTH = 10
@@ -42,7 +42,7 @@ def _width(instance: SingleMachine, options: DiagramOptions) -> int:
     return useful_width(instance, options.width, options.state == "time")
 
 
-def _relax(run: Run[SingleMachine], options: DiagramOptions) -> Relaxation | None:
+def _relax(run: Run[SingleMachine], options: DiagramOptions) -> DiagramDual | None:
     """Return the best of ever wider diagrams, so that a timeout still leaves a bound."""
     instance, by_time = run.instance, options.state == "time"
     widths = [_width(instance, options)]

@@ -12,7 +12,7 @@ from ...timing import timed
 from ..tree_search.memo import Memo, Placed, dominated, new_memo, nothing_placed, remember, toggle
 from ..tree_search.remainder import Remainder, remainder_bound, remainder_of
 from .arrays import NEVER, NO_ARC
-from .diagram import Relaxation
+from .diagram import DiagramDual
 
 _FINISHED, _PAUSED, _IMPROVED = range(3)
 _DEPTH, _NODES, _BEST = range(3)
@@ -114,7 +114,7 @@ def _advance(
     return _PAUSED
 
 
-def branch_and_bound(run: Run[SingleMachine], relaxation: Relaxation, timing: bool) -> None:
+def branch_and_bound(run: Run[SingleMachine], relaxation: DiagramDual, timing: bool) -> None:
     """Offer ever better schedules, and prove the last if time allows."""
     instance, data, n = run.instance, run.instance.dense_arrays, run.instance.size
     diagram = relaxation.diagram

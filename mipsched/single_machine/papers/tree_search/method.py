@@ -16,7 +16,7 @@ from ...timing import timed
 from .memo import new_memo
 from .remainder import bound_on_all, remainder_of
 from .selectors import selector_for
-from .walk import BEST, CUT_SHORT, FINISHED, IMPROVED, NODES, Limits, Rules, new_path, walk
+from .walk import BEST, CUT_SHORT, FINISHED, IMPROVED, NODES, Limits, Pruning, new_path, walk
 
 _WORK_A_TURN = 200_000
 _INTERLEAVED_WALKS = 64
@@ -53,7 +53,7 @@ class _Search:
         self.run, self.data = run, run.instance.dense_arrays
         self.rest = remainder_of(run.instance)
         self.memo = new_memo(run.instance.size, options.memory if options.dominance else 0)
-        self.rules = Rules(
+        self.rules = Pruning(
             backward=options.direction == "backward",
             selector=selector_for(run.instance, options.selector),
             bounds=options.bounds,

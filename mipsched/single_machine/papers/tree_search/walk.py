@@ -15,7 +15,7 @@ FINISHED, PAUSED, IMPROVED = range(3)
 DEPTH, NODES, BEST, CUT_SHORT = range(4)
 
 
-class Rules(NamedTuple):
+class Pruning(NamedTuple):
     backward: bool
     selector: Selector
     bounds: bool
@@ -36,7 +36,7 @@ class Limits(NamedTuple):
     """The walk takes every `shares`-th branch of the root, starting with number `share`."""
 
 
-class Path(NamedTuple):
+class PartialOrder(NamedTuple):
     """Entry `k` describes the node with `k` jobs. Going backward, `jobs` starts with the last to run."""
 
     placed: Placed
@@ -51,17 +51,19 @@ class Path(NamedTuple):
     state: np.ndarray
 
 
-def new_path(rest: Remainder, backward: bool) -> Path:
+def new_path(rest: Remainder, backward: bool) -> PartialOrder:
     """Return a walk that stands at the root."""
     n = len(rest.span)
     jobs, time, cost, branches, discrepancies = (np.zeros(n + 1, np.int64) for _ in range(5))
     time[0] = rest.span.sum() if backward else 0
     tried = np.full((n + 1, 3), -UNLIMITED, np.int64)
-    return Path(nothing_placed(n), jobs, time, cost, branches, discrepancies, tried, np.zeros(4, np.int64))
+    return PartialOrder(
+        nothing_placed(n), jobs, time, cost, branches, discrepancies, tried, np.zeros(4, np.int64)
+    )
 
 
 @inlined
-def _next_branch(data: Arrays, rules: Rules, path: Path, depth: int) -> int:
+def _next_branch(data: Arrays, rules: Pruning, path: PartialOrder, depth: int) -> int:
     """Return the job that the selector ranks after the last one tried, or -1."""
     neighbour = path.jobs[depth - 1] if depth else START
     tried = path.tried[depth, 0], path.tried[depth, 1], path.tried[depth, 2]
@@ -90,7 +92,9 @@ def _suffix_cost(data: Arrays, jobs: np.ndarray, depth: int, end: int) -> int:
 
 
 @inlined
-def _forward(data: Arrays, rest: Remainder, rules: Rules, memo: Memo, path: Path, sweep: int) -> bool:
+def _forward(
+    data: Arrays, rest: Remainder, rules: Pruning, memo: Memo, path: PartialOrder, sweep: int
+) -> bool:
     """Add the cost of the job just placed after a prefix, and say whether the node is worth opening."""
     depth = path.state[DEPTH]
     job, before = path.jobs[depth], path.jobs[depth - 1] if depth else START
@@ -110,7 +114,9 @@ def _forward(data: Arrays, rest: Remainder, rules: Rules, memo: Memo, path: Path
 
 
 @inlined
-def _backward(data: Arrays, rest: Remainder, rules: Rules, memo: Memo, path: Path, sweep: int) -> bool:
+def _backward(
+    data: Arrays, rest: Remainder, rules: Pruning, memo: Memo, path: PartialOrder, sweep: int
+) -> bool:
     """The same for a job placed before a suffix, whose cost is convex in a start not yet known."""
     depth = path.state[DEPTH]
     job, complete = path.jobs[depth], depth + 1 == len(data.length)
@@ -135,7 +141,7 @@ def _backward(data: Arrays, rest: Remainder, rules: Rules, memo: Memo, path: Pat
 
 @leaf
 def walk(
-    data: Arrays, rest: Remainder, rules: Rules, memo: Memo, limits: Limits, path: Path, nodes: int
+    data: Arrays, rest: Remainder, rules: Pruning, memo: Memo, limits: Limits, path: PartialOrder, nodes: int
 ) -> int:
     """Go on for at most `nodes` nodes. After IMPROVED, `path.jobs` holds an order cheaper than BEST was."""
     state, n = path.state, len(data.length)

@@ -1,0 +1,1 @@
+"""Decompositions of linear models. They know no scheduling problem."""

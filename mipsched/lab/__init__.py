@@ -1,0 +1,1 @@
+"""All that only a researcher needs: studies, audits and explanations."""
