@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from .catalog import PLANNERS_METHODS, MethodLike, find_method, method_label, tuning_of
-from .core.budget import Budget
+from .core.budget import Budget, ProcessorBudget
 from .core.errors import InputError, Refusal, ScheduleFault
 from .core.hooks import HookClock
 from .core.ledger import Ledger
 from .core.machine import cores
 from .core.method import Method, options_for
 from .core.problem import Instance
+from .core.records import Options
 from .core.registry import problem_of
 from .core.result import Point, Result
 from .core.run import Run
@@ -26,6 +27,8 @@ WarmStart = str | os.PathLike[str] | Result | Iterable[Any] | Callable[[Any], An
 Progress = Callable[[Point], object]
 
 WARM_START_SECONDS = 5.0
+_SECONDS_OWED = 2.0
+"""Of processor time, before a default method may say that it found no plan. It loads its kernels in that."""
 _LARGEST_SEED = 2**31 - 1
 
 
@@ -92,12 +95,14 @@ def solve_within(
             _warm_up(run, warm_start, starter, warm_start_time)
         else:
             steward.prepare(run)
-        # On a busy machine, imports and reading can use up a short limit. A first plan takes no time.
-        if not run.over or (method in PLANNERS_METHODS and not run.incumbent and not budget.signal):
+        if not run.over:
             found.work(replace(run, start=run.incumbent), chosen)
 
     with tuning.applied():
+        owed = ProcessorBudget(min(budget.seconds, _SECONDS_OWED), budget)
         watch(run, work, progress)
+        if method in PLANNERS_METHODS and run.ledger.status == "unknown" and not owed.expired:
+            _find_any_schedule(run, found, chosen, owed)
         steward.finish(run, method)
     return run.ledger.result(
         method=method_label(method),
@@ -105,6 +110,14 @@ def solve_within(
         seed=seed,
         threads=run.threads,
     )
+
+
+def _find_any_schedule(run: Run[Any], method: Method, options: Options, budget: Budget) -> None:
+    """On a busy machine, imports and reading can use up a short limit before the search has had a turn."""
+    again = run.sub_run(run.instance, budget, lambda schedule: (run.offer(schedule), budget.stop()))
+    watch(again, lambda: method.work(again, options), None)
+    if run.incumbent:
+        run.note("The limit was used up before the search had its turn, so it went on until its first plan.")
 
 
 def _loaded(instance: Instance, method: MethodLike, budget: Budget) -> Method:
@@ -141,7 +154,7 @@ def watch(run: Run[Any], work: Callable[[], object], progress: Progress | None) 
             progress(run.ledger.point())
 
     try:
-        supervise(work, run.budget, tick, patient=lambda: run.incumbent is None)
+        supervise(work, run.budget, tick)
     finally:
         run.budget.stop()
 

@@ -79,6 +79,29 @@ class Budget:
                 signal.signal(number, handler)
 
 
+class ProcessorBudget(Budget):
+    """Counts this process's own time, which a busy machine does not use up. For work that never waits.
+
+    It outlasts the budget `signalled`, but shares its signals.
+    """
+
+    def __init__(self, seconds: float, signalled: Budget) -> None:
+        super().__init__(seconds)
+        self._signalled = signalled
+        self._started = time.process_time()
+
+    @property
+    def elapsed(self) -> float:
+        return math.inf if self._signalled.signal else time.process_time() - self._started
+
+    @property
+    def signal(self) -> int | None:
+        return self._signalled.signal
+
+    def interrupt(self, number: int) -> None:
+        self._signalled.interrupt(number)
+
+
 def _raise_at_end(budget: "weakref.ref[Budget]", flag: np.ndarray) -> None:
     while not getattr(budget(), "expired", True):
         time.sleep(0.01)

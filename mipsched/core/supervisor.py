@@ -58,12 +58,12 @@ def supervise(
     work: Callable[[], object],
     budget: "Budget",
     tick: Callable[[], None] | None = None,
-    patient: Callable[[], bool] = lambda: False,
+    patient: bool = False,
 ) -> None:
     """Do `work` until it ends or overstays `budget`, and raise what it raised. Ctrl-C ends the budget.
 
-    While `patient` says that there is nothing to show yet, the grace counts in processor time. A busy
-    machine then gives the answer of an idle one, only later.
+    If it is `patient`, the grace counts in processor time. A busy machine then gives the answer of an
+    idle one, only later.
     """
     failures: list[BaseException] = []
     finished = threading.Event()
@@ -90,7 +90,7 @@ def supervise(
                 grace = None
             elif grace is None:
                 grace = _Grace()
-            elif grace.is_over(patient() and not budget.signal):
+            elif grace.is_over(patient and not budget.signal):
                 _abandoned.append(worker)
                 break
         except KeyboardInterrupt:
@@ -114,7 +114,7 @@ def started(work: Callable[[], object]) -> threading.Thread:
 def read_within(budget: "Budget", read: Callable[[], V], file: object) -> V:
     """Return what `read` gives, or raise Refusal if the limit or a signal ends it first."""
     found: list[V] = []
-    supervise(lambda: found.append(read()), budget, patient=lambda: True)
+    supervise(lambda: found.append(read()), budget, patient=True)
     if found:
         return found[0]
     if budget.signal:

@@ -51,7 +51,9 @@ def by_urgency(plant: Plant, hard_first: bool = False) -> list[int]:
         hard = min(FOREVER if date is None else date for date in (job.start, job.deadline))
         soft = max(job.due if job.tardiness_weight else FOREVER, job.release)
         date = hard if job.start is not None else min(hard, soft)
-        return hard if hard_first else date, date, int(plant.family[j]), -job.tardiness_weight
+        # What must be done by some time goes before what must start then.
+        first = 2 * hard + (job.start is not None) if hard_first else date
+        return first, date, int(plant.family[j]), -job.tardiness_weight
 
     return sorted(range(plant.size), key=urgency)
 

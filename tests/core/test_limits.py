@@ -14,6 +14,7 @@ from mipsched.core import supervisor
 from mipsched.core.budget import Budget
 from mipsched.core.errors import Interrupted
 from mipsched.core.supervisor import cut_short_by, read_within, supervise
+from mipsched.lines import Line, Order, Plant
 from mipsched.solving import solve_within
 
 ENDLESS = """\
@@ -138,8 +139,23 @@ def test_the_grace_of_starved_work_counts_in_processor_time(monkeypatch):
     assert read_within(Budget(0), read, "week.json") == "the instance"
 
 
+def used_up():
+    budget = Budget(5)
+    budget.stop()
+    return budget
+
+
 @pytest.mark.parametrize("kind", ["loose", "plant", "looms", pytest.param("shop", marks=pytest.mark.slow)])
 def test_a_limit_used_up_before_the_search_still_gives_a_first_plan(kind):
     instance = mipsched.generate(kind, 3)
-    result = solve_within(Budget(0), instance, "auto")
-    assert mipsched.check(instance, result) == result.objective
+    result = solve_within(used_up(), instance, "auto")
+    assert mipsched.check(instance, result) == result.objective and "used up" in result.notes[0]
+
+
+@pytest.mark.slow
+def test_it_does_so_where_no_dispatching_rule_keeps_the_deadlines(monkeypatch):
+    monkeypatch.setattr("mipsched.solving._SECONDS_OWED", 600)
+    orders = [Order("late", 2, release=4, deadline=6), Order("long", 4, deadline=7), Order("free", 1)]
+    budget = used_up()
+    budget.seconds = 600
+    assert solve_within(budget, Plant([Line("L")], orders), "auto").schedule

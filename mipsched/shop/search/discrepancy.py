@@ -169,10 +169,8 @@ def dispatch(shop: Shop, setup_weight: int, budget: Budget) -> Plan | None:
     """Return the leftmost leaf, with each setup counted `setup_weight` more times when choosing."""
     d = arrays_of(shop)
     tree, ending = _new_tree(shop, d, 0), _PAUSED
-    while ending == _PAUSED:
+    while ending == _PAUSED and not budget.expired:
         ending = _explore(d, tree, 0, NEVER, setup_weight, 1 + _WORK_BETWEEN_POLLS // len(d.modes))
-        if budget.expired:
-            break
     return plan_in_order(shop, tree.order, tree.machine, tree.start) if ending == _FOUND else None
 
 
