@@ -1,38 +1,52 @@
-"""What each mechanism of the default solver for one machine earns: the same runs with it switched off.
+"""What each mechanism of the default solvers earns: the same runs with it switched off by `search.NAME`.
 
-Runs go by steps on one thread and are timed in processor seconds, so other work does not disturb them.
+Each seed draws its own instance, and a cell is the mean change over those pairs with its standard error. Runs
+go by steps on one thread and are timed in processor seconds, so other work does not disturb them.
 """
 
 import argparse
 import math
 import time
+from collections.abc import Callable
 from dataclasses import replace
-from statistics import geometric_mean, mean
+from functools import partial
+from statistics import mean, stdev
 
-from harness import header, percent, row
+from harness import header, row
 from replay import week
 from tiny import parse_arguments
 
 import mipsched
-from mipsched.numerics.annealing import Cooling
-from mipsched.paths.ascent import SiftingAscent
-from mipsched.single_machine.bounds.lagrangian.proof import Proof
-from mipsched.single_machine.search.annealing import Annealer
 
-SEARCH = {
-    "steering the temperature": (Annealer, {"steering_power": 0}),
-    "cold rounds": (Annealer, {"cold_round_chance": 0}),
-    "the quench": (Annealer, {"least_quench": 1}),
-    "exact timing by chance": (Annealer, {"exact_timing_jobs": 0}),
-    "rebuilding the candidate lists": (Annealer, {"stage_limits": (1, 1)}),
-    "cooling a campaign": (Annealer, {"campaign_temperature": Cooling(0.07, 0.07)}),
+MACHINE_SEARCH = {
+    "steering the temperature": {"steering_power": 0},
+    "cold rounds": {"cold_round_chance": 0},
+    "the quench": {"least_quench": 1},
+    "rebuilding the candidate lists": {"stage_limits": (1, 1)},
+    "kicks": {"sweeps_before_kicks": 10**9},
+    "cooling the sequence of families": {"campaign_temperature.first": 0.07},
 }
-BOUND = {
-    "the coarse grid": (Proof, {"coarse_from_states": math.inf}),
-    "tilting the first arc costs": (Proof, {"arc_cost_rounds": 0}),
-    "adapting the trust region": (SiftingAscent, {"trust_decrease": 1, "trust_increase": 1}),
-    "widening the slack": (SiftingAscent, {"slack_increase": 1}),
-    "carrying arcs over": (SiftingAscent, {"carried_slack": 0}),
+MACHINE_BOUND = {
+    "the coarse grid": {"coarse_from_states": 10**12},
+    "tilting the first arc costs": {"arc_cost_rounds": 0},
+    "adapting the trust region": {"sifting.trust_decrease": 1, "sifting.trust_increase": 1},
+    "widening the slack": {"sifting.slack_increase": 1},
+    "carrying arcs over": {"sifting.carried_slack": 0},
+}
+PLANT_SEARCH = {
+    "moving pairs": {"pair_weight": 0},
+    "moving parts of batches": {"batch_head_weight": 0, "batch_tail_weight": 0},
+    "moving batches": {"batch_weight": 0, "batches_weight": 0},
+    "moving several batches": {"batches_weight": 0},
+    "aiming at the family": {"to_family_chance": 0},
+    "aiming at the due date": {"to_due_date_chance": 0},
+    "exchanges": {"exchange_chance": 0},
+    "exchanging the rest of two lines": {"rest_of_lines_chance": 0},
+    "keeping batches whole": {"split_batch_chance": 1, "split_other_family_chance": 1},
+    "rippling backwards": {"backwards_chance": 0},
+    "tight ripples": {"tight_chance": 0},
+    "reheating": {"reheating": (1,)},
+    "restarts": {"lines.annealing.restarts": 0},
 }
 
 
@@ -40,62 +54,92 @@ def tardiness(jobs: int, seed: int) -> mipsched.SingleMachine:
     """`loose` without earliness or setup costs, and with few late jobs."""
     loose = mipsched.generate("loose", jobs, seed=seed)
     plain = [
-        replace(job, release=0, earliness_weight=0, due=job.due * 2 // 3, due_from=None) for job in loose.jobs
+        replace(job, release=0, earliness_weight=0, due=job.due // 2, due_from=None) for job in loose.jobs
     ]
     return mipsched.SingleMachine(plain, loose.setup_time[:-1])
 
 
-def searched(instance: mipsched.SingleMachine, seeds: int) -> float:
-    options = {"iterations": 500}
-    runs = (
-        mipsched.solve(instance, "local-search", threads=1, seed=k, options=options) for k in range(seeds)
-    )
-    return mean(each.objective for each in runs)
+def searched(steps: int, instance: object, options: dict) -> float:
+    options = {"iterations": steps, **options}
+    return mipsched.solve(instance, "local-search", threads=1, time_limit=600, options=options).objective
 
 
-def bounded(instance: mipsched.SingleMachine, _: int) -> float:
-    name = "lagrangian" if instance.name else "batches"
-    return mipsched.bounds(instance, name, best=0, threads=1, time_limit=600)[0].value
+def bounded(instance: object, options: dict) -> float:
+    return mipsched.bounds(instance, "lagrangian", best=0, threads=1, time_limit=600, options=options)[
+        0
+    ].value
 
 
-def compare(title: str, mechanisms: dict, instances: dict, measure: object, seeds: int) -> None:
-    def outcomes() -> list[tuple[float, float]]:
+def change(pairs: list[tuple[float, float]]) -> str:
+    ratios = [math.log((new + 1) / (old + 1)) for new, old in pairs]
+    error = stdev(ratios) / math.sqrt(len(ratios)) if len(ratios) > 1 else math.nan
+    return f"{math.expm1(mean(ratios)):+.2%} ± {100 * error:.2f}"
+
+
+def compare(title: str, mechanisms: dict, kinds: dict[str, tuple[Callable, Callable]], seeds: int) -> None:
+    """Each kind has a function from a seed to an instance, and one that measures it under some options."""
+    runs = [(kind, measure, draw(seed)) for kind, (draw, measure) in kinds.items() for seed in range(seeds)]
+
+    def outcomes(changes: dict) -> list[tuple[float, float]]:
         found = []
-        for instance in instances.values():
+        for _, measure, instance in runs:
             began = time.process_time()
-            found.append((measure(instance, seeds), time.process_time() - began))
+            value = measure(instance, {f"search.{name}": value for name, value in changes.items()})
+            found.append((value, time.process_time() - began))
         return found
 
-    outcomes()  # compiles
-    usual = outcomes()
-    header(title, *instances, "Time")
-    for name, (owner, changes) in mechanisms.items():
-        kept, owner.params = owner.params, replace(owner.params, **changes)
-        pairs = list(zip(outcomes(), usual, strict=True))
-        owner.params = kept
-        slower = geometric_mean(new[1] / old[1] for new, old in pairs) - 1
-        row(name, *(percent(new[0] / max(old[0], 1) - 1, True) for new, old in pairs), f"{slower:+.0%}")
+    for _, measure, instance in runs[::seeds]:
+        measure(instance, {})  # compiles
+    usual = outcomes({})
+    header(title, *kinds, "Time")
+    for name, changes in mechanisms.items():
+        paired = [(kind, *pair) for (kind, *_), *pair in zip(runs, outcomes(changes), usual, strict=True)]
+        cells = (change([(new[0], old[0]) for own, new, old in paired if own == kind]) for kind in kinds)
+        row(
+            name,
+            *cells,
+            f"{sum(new[1] for _, new, _ in paired) / sum(old[1] for *_, old in paired) - 1:+.0%}",
+        )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=3, help="of the search, for each instance")
-    parser.add_argument("--jobs", type=int, default=60)
-    given = parse_arguments(parser, seeds=1, jobs=16)
-    n, generate = given.jobs, mipsched.generate
-    instances = {
-        "`thesis`": generate("thesis", n, seed=5),
-        "`loose`": generate("loose", n, seed=5),
-        "tardiness": tardiness(n * 2 // 3, 5),
-        "families": week(n, early=False),
+    parser.add_argument("--seeds", type=int, default=8, help="instances of each kind")
+    parser.add_argument("--only", nargs="+", choices=("plants", "search", "bound"))
+    given = parse_arguments(parser, seeds=1)
+
+    def drawn(kind: str, jobs: int, **options: object) -> Callable:
+        return lambda seed: mipsched.generate(kind, 5 if given.tiny else jobs, seed=seed, options=options)
+
+    tables = {
+        "plants": (
+            "A plant's cost without",
+            PLANT_SEARCH,
+            {
+                "150 orders": (drawn("plant", 150), partial(searched, 190)),
+                "60 on full lines": (drawn("plant", 60, load=1, lines=3), partial(searched, 330)),
+            },
+        ),
+        "search": (
+            "One machine's cost without",
+            MACHINE_SEARCH,
+            {
+                "`thesis`, 150": (drawn("thesis", 150), partial(searched, 130)),
+                "`loose`, 150": (drawn("loose", 150), partial(searched, 130)),
+                "tardiness, 60": (partial(tardiness, 60), partial(searched, 130)),
+                "families, 150": (lambda seed: week(150 + seed, early=False), partial(searched, 130)),
+            },
+        ),
+        "bound": (
+            "One machine's bound without",
+            MACHINE_BOUND,
+            {f"`{kind}`, 150": (drawn(kind, 150), bounded) for kind in ("thesis", "loose")},
+        ),
     }
-    if given.tiny:
-        instances = {"`thesis`": generate("thesis", 4)}
-    compare(
-        "Cost without", dict([*SEARCH.items()][: 1 if given.tiny else None]), instances, searched, given.seeds
-    )
-    instances.pop("tardiness", None)
-    compare("Bound without", BOUND, instances, bounded, given.seeds)
+    for title, mechanisms, kinds in map(tables.get, given.only or tables):
+        if given.tiny:
+            mechanisms, kinds = (dict([next(iter(each.items()))]) for each in (mechanisms, kinds))
+        compare(title, mechanisms, kinds, given.seeds)
 
 
 if __name__ == "__main__":

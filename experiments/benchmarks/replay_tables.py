@@ -67,7 +67,10 @@ def replays(planned: Planned, tiny: bool) -> Iterator[str]:
         folder = Path(name)
         for label, path, settings in books(folder, tiny):
             dated = label.startswith(("woods", "template"))
-            for now, freeze in [(None, None), *[("2027-01-04 09:10", "2h"), ("2027-01-04 13:00", None)] * dated]:
+            for now, freeze in [
+                (None, None),
+                *[("2027-01-04 09:10", "2h"), ("2027-01-04 13:00", None)] * dated,
+            ]:
                 again = {"previous": folder / "plan.xlsx", "now": now, "freeze": freeze} if now else {}
                 instance = mipsched.read(path, **settings, **again)
                 result = planned(instance)

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from .compiled import leaf
+from .compiled import inlined, int64, leaf
+
+_DICE_BITS, _FINE_BITS = 30, 7
 
 
 def random_state(seed: int, stream: int = 0) -> np.ndarray:
@@ -23,6 +25,23 @@ def _splitmix(state: np.ndarray) -> np.uint64:
 def below(state: np.ndarray, limit: int) -> int:
     """Draw an integer from 0 to `limit - 1`, for a limit under 2**32."""
     return int(np.int64(((_splitmix(state) >> np.uint64(32)) * np.uint64(limit)) >> np.uint64(32)))
+
+
+@inlined
+def throw(state: np.ndarray) -> int:
+    """Draw one word that serves several draws by `roll`, which may take its first 23 bits."""
+    return below(state, int64(1 << _DICE_BITS))
+
+
+@inlined
+def roll(dice: int, bits: tuple[int, int]) -> float:
+    """Return a draw from [0, 1), by the first of its bits and their number.
+
+    The word's last bits refine every draw, so that a chance need not be a multiple of a half or an eighth.
+    """
+    first, count = bits
+    fine = dice >> _DICE_BITS - _FINE_BITS
+    return ((dice >> first & (1 << count) - 1) << _FINE_BITS | fine) / (1 << count + _FINE_BITS)
 
 
 @leaf

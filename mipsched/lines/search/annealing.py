@@ -17,7 +17,7 @@ from ..plan import Plan, schedule_of, sequences_of
 from ..scales import delay_scale, setup_scale, typical_length
 from ..timing import best_plan
 from .insertion import completed
-from .moves import empty_move, neighbours_of
+from .moves import MoveMix, empty_move, neighbours_of
 from .state import State, Weights, account, best_sequences, state_of
 from .sweep import Retiming, keep_if_best, sweep
 
@@ -28,6 +28,8 @@ Sequences = Sequence[Sequence[int]]
 class AnnealingParams:
     """Temperatures are multiples of a setup's cost, or of `delay_share` of a job's delay if that is more."""
 
+    moves: MoveMix = MoveMix()  # noqa: RUF009 - it is a tuple
+    """How often each kind of move is drawn, and how it is priced."""
     cooling: tuple[float, float] = (0.45, 0.03)
     """Batches form and dissolve at the first; at the last only the order within them still changes."""
     delay_share: float = 0.2
@@ -96,7 +98,7 @@ class Annealer:
         self._dispatched = self.nearest[2]
         self._data, self._near, self._random = (
             arrays_of(plant),
-            neighbours_of(plant),
+            neighbours_of(plant, params.moves),
             random_state(run.seed, stream),
         )
         self._scale = max(setup_scale(plant), params.delay_share * delay_scale(plant), 1.0)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...numerics.compiled import inlined, int64, leaf
-from ...numerics.random_numbers import below
+from ...numerics.random_numbers import below, roll, throw
 from ..arrays import Arrays, window_at
 from ..instance import Plant
 from .state import State
@@ -19,12 +19,50 @@ EDIT = np.dtype(
 )
 """The positions from `first` to `stop` give way to `count` others. The `timed` positions get new ends."""
 
-_LONGEST_BATCH = 40
-"""A block that is longer costs as much to price as many moves, and hardly ever fits."""
+
+class MoveMix(NamedTuple):
+    """How often each kind of move is drawn. The first six are weights, for what moves."""
+
+    job_weight: float = 7.0
+    pair_weight: float = 1.0
+    batch_head_weight: float = 2.0
+    batch_tail_weight: float = 2.0
+    batch_weight: float = 3.0
+    batches_weight: float = 1.0
+    """For two to five batches in a row."""
+    to_family_chance: float = 3 / 8
+    """The target is a job of the family with a similar due date."""
+    to_nearby_chance: float = 2 / 8
+    """It is a few places away on the same line."""
+    to_due_date_chance: float = 1 / 8
+    """It is at the job's due date on any line. The other moves keep the job's time on any line."""
+    exact_time_chance: float = 1 / 2
+    """A target that is found by its time is not shifted by a few places."""
+    exchange_chance: float = 3 / 8
+    other_size_chance: float = 1 / 2
+    """What comes back in exchange is of a kind drawn afresh."""
+    split_batch_chance: float = 1 / 2
+    """The jobs go in where the target is, and not at the edge of its batch."""
+    split_other_family_chance: float = 1 / 16
+    """Times that, in another family's batch, where it costs two changeovers."""
+    rest_of_lines_chance: float = 1 / 16
+    """Two lines exchange all their jobs from there on."""
+    longest_rest: int = 60
+    longest_batch: int = 40
+    """A block that is longer costs as much to price as many moves, and hardly ever fits."""
+    backwards_chance: float = 1 / 4
+    """Where waiting can pay, the change ripples back in time."""
+    tight_chance: float = 1 / 2
+    """And it closes up the room that the move frees."""
 
 
-_LONGEST_TAIL = 60
-"""Two lines may also exchange all their jobs from some time on, up to so many."""
+_JOB, _PAIR, _BATCH_HEAD, _BATCH_TAIL, _BATCH, _BATCHES = range(6)
+
+# One random word serves all of a move's draws. Each has its first bit and its number of bits.
+_KIND, _MORE_BATCHES, _AIM, _EXACT_TIME, _EXCHANGE = (0, 4), (4, 2), (6, 3), (9, 1), (10, 3)
+_OTHER_SIZE = _SIDE = (13, 1)
+_OTHER_KIND = _SPLIT_OTHER_FAMILY = (14, 4)
+_SPLIT_BATCH, _REST_OF_LINES = (18, 1), (19, 4)
 
 
 class Neighbours(NamedTuple):
@@ -35,6 +73,7 @@ class Neighbours(NamedTuple):
     """For each job, the lines that can run it, repeated to fill the row."""
     focus: np.ndarray
     """The jobs from which a move's is drawn."""
+    mix: MoveMix
 
 
 class Move(NamedTuple):
@@ -43,11 +82,11 @@ class Move(NamedTuple):
     """For each edit, the jobs that come in. One that has left its place in time is written as `~job`."""
 
 
-def neighbours_of(plant: Plant) -> Neighbours:
+def neighbours_of(plant: Plant, mix: MoveMix) -> Neighbours:
     by_family = np.lexsort((plant.dates.due, plant.family))
     width = min(8 * len(plant.lines), max(64, len(plant.lines)))
     lines = np.array([np.resize(np.flatnonzero(column), width) for column in plant.length.T], np.int16)
-    return Neighbours(by_family, np.argsort(by_family), lines, np.arange(plant.size))
+    return Neighbours(by_family, np.argsort(by_family), lines, np.arange(plant.size), mix)
 
 
 def empty_move(state: State) -> Move:
@@ -55,10 +94,10 @@ def empty_move(state: State) -> Move:
 
 
 @leaf
-def _edge(places: np.ndarray, jobs: np.ndarray, position: int, step: int) -> int:
+def _edge(places: np.ndarray, jobs: np.ndarray, position: int, step: int, longest: int) -> int:
     """The last position of the batch at `position`, going by `step`."""
     batch = places[jobs[position]].batch
-    for _ in range(_LONGEST_BATCH):
+    for _ in range(longest):
         if not 0 <= position + step < len(jobs) or places[jobs[position + step]].batch != batch:
             break
         position += step
@@ -66,17 +105,33 @@ def _edge(places: np.ndarray, jobs: np.ndarray, position: int, step: int) -> int
 
 
 @leaf
-def _block(places: np.ndarray, jobs: np.ndarray, position: int, kind: int) -> tuple[int, int]:
-    """By `kind`: a job, two jobs, the head or tail of its batch, its batch, or several batches."""
-    first, last = position, position + (kind == 1 and position + 1 < len(jobs))
-    if kind == 2 or kind >= 4:
-        first = _edge(places, jobs, position, int64(-1))
-    if kind >= 3:
-        last = _edge(places, jobs, position, int64(1))
-    for _ in range(kind - 4):
+def _block(places: np.ndarray, jobs: np.ndarray, position: int, kind: int, longest: int) -> tuple[int, int]:
+    """The positions of a block of this kind. From `_BATCHES` on, each kind has one batch more."""
+    first, last = position, position + (kind == _PAIR and position + 1 < len(jobs))
+    if kind == _BATCH_HEAD or kind >= _BATCH:
+        first = _edge(places, jobs, position, int64(-1), longest)
+    if kind >= _BATCH_TAIL:
+        last = _edge(places, jobs, position, int64(1), longest)
+    for _ in range(kind - _BATCH):
         if last + 1 < len(jobs):
-            last = _edge(places, jobs, last + 1, int64(1))
+            last = _edge(places, jobs, last + 1, int64(1), longest)
     return first, last + 1
+
+
+@inlined
+def _kind(mix: MoveMix, drawn: float) -> int:
+    pair = mix.job_weight + mix.pair_weight
+    head = pair + mix.batch_head_weight
+    tail = head + mix.batch_tail_weight
+    batch = tail + mix.batch_weight
+    drawn *= batch + mix.batches_weight
+    return (
+        int64(drawn >= mix.job_weight)
+        + (drawn >= pair)
+        + (drawn >= head)
+        + (drawn >= tail)
+        + (drawn >= batch)
+    )
 
 
 @inlined
@@ -106,41 +161,40 @@ def _copy(jobs: np.ndarray, first: int, stop: int, mask: int, entries: np.ndarra
     return count + stop - first
 
 
-_KINDS = np.array([0, 0, 0, 0, 0, 0, 0, 1, 2, 2, 3, 3, 4, 4, 4, 5], np.int64)
-"""How often each kind of `_block` is drawn."""
-
-
 @inlined
 def propose(data: Arrays, state: State, near: Neighbours, move: Move, random: np.ndarray) -> int:
     """Fill in a random move, and return its number of edits: 0 if the draw came to nothing."""
     places, job = state.places, near.focus[below(random, len(near.focus))]
-    dice = below(random, int64(1 << 30))
-    line, kind = int64(places[job].line), _KINDS[dice & 15]
-    kind += (kind == 5) * (dice >> 4 & 3)
+    dice, mix, line = throw(random), near.mix, int64(places[job].line)
+    kind, longest = _kind(mix, roll(dice, _KIND)), mix.longest_batch
+    kind += (kind == _BATCHES) * int(4 * roll(dice, _MORE_BATCHES))
     jobs = state.sequences[line, : state.sizes[line]]
-    first, stop = _block(places, jobs, int64(places[job].position), kind)
-    aim, to_line = dice >> 6 & 7, line
-    if aim < 3:
+    first, stop = _block(places, jobs, int64(places[job].position), kind, longest)
+    aim, to_line = roll(dice, _AIM), line
+    if aim < mix.to_family_chance:
         mate = near.by_family[min(max(near.rank[job] + _offset(random), 0), len(places) - 1)]
         to_line, target = int64(places[mate].line), int64(places[mate].position)
-    elif aim < 5:
+    elif aim < mix.to_family_chance + mix.to_nearby_chance:
         target = places[job].position + _offset(random)
     else:
         to_line = int64(near.lines[job, below(random, near.lines.shape[1])])
-        end = places[job].end
-        clock = data.dates[job].due if aim == 7 else end + window_at(data, line, end).behind
-        target = _position_at(data, state, to_line, clock) + (_offset(random) if dice >> 9 & 1 else 0)
+        end, is_to_due_date = places[job].end, aim >= 1 - mix.to_due_date_chance
+        clock = data.dates[job].due if is_to_due_date else end + window_at(data, line, end).behind
+        target = _position_at(data, state, to_line, clock)
+        target += 0 if roll(dice, _EXACT_TIME) < mix.exact_time_chance else _offset(random)
     others = state.sequences[to_line, : state.sizes[to_line]]
     to_first = to_stop = min(max(target, 0), len(others))
     if to_first < len(others):
-        if dice >> 10 & 7 < 3:
-            other_kind = kind if dice >> 13 & 1 else _KINDS[dice >> 14 & 15]
-            to_first, to_stop = _block(places, others, to_first, other_kind)
+        if roll(dice, _EXCHANGE) < mix.exchange_chance:
+            if roll(dice, _OTHER_SIZE) < mix.other_size_chance:
+                kind = _kind(mix, roll(dice, _OTHER_KIND))
+            to_first, to_stop = _block(places, others, to_first, kind, longest)
         else:
-            after = dice >> 13 & 1
-            # Coming into another family's batch would cost two changeovers.
-            if (places[others[to_first]].batch != places[job].batch and dice >> 14 & 15) or dice >> 18 & 1:
-                to_first = _edge(places, others, to_first, 2 * after - 1)
+            after, splits = int(2 * roll(dice, _SIDE)), roll(dice, _SPLIT_BATCH) < mix.split_batch_chance
+            if places[others[to_first]].batch != places[job].batch:
+                splits &= roll(dice, _SPLIT_OTHER_FAMILY) < mix.split_other_family_chance
+            if not splits:
+                to_first = _edge(places, others, to_first, 2 * after - 1, longest)
             to_first = to_stop = to_first + after
     edit, moved, kept = move.edits[0], int64(-1), int64(0)
     edit.line = line
@@ -157,7 +211,7 @@ def propose(data: Arrays, state: State, near: Neighbours, move: Move, random: np
             _copy(jobs, first, stop, moved, move.entries[0], count),
         )
         return 1
-    if dice >> 19 & 15 == 0 and len(jobs) - first < _LONGEST_TAIL:
+    if roll(dice, _REST_OF_LINES) < mix.rest_of_lines_chance and len(jobs) - first < mix.longest_rest:
         stop, to_stop = len(jobs), len(others)
     for k in range(first, stop):
         if not data.tasks[to_line, jobs[k]].length:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...numerics.annealing import allowed_rise
 from ...numerics.compiled import inlined, int64, leaf
-from ...numerics.random_numbers import below
+from ...numerics.random_numbers import uniform
 from ..arrays import Arrays
 from ..timing import best_ends
 from .moves import Move, Neighbours, propose
@@ -84,7 +84,7 @@ def sweep(
     random: np.ndarray,
 ) -> int:
     """Try so many moves. Return during how many of them a rule was broken."""
-    totals, broken = state.totals[0], 0
+    totals, broken, forward_chance = state.totals[0], 0, 1 - near.mix.backwards_chance
     for _ in range(moves):
         broken += totals.excess > 0
         edits = propose(data, state, near, move, random)
@@ -98,11 +98,13 @@ def sweep(
             for k in range(move.edits[1].count if side + 1 < edits else 0):
                 place = state.places[~move.entries[1, k]]
                 limit += place.end_cost + 2 * place.setup_cost
-            way = below(random, int64(8)) if retiming.band else 0
-            if way < 6:
-                change += forwards(data, state, weights, edit, entries, way < 3, limit)
+            way = uniform(random) if retiming.band else 0.0
+            if way <= forward_chance:
+                is_tight = way <= near.mix.tight_chance * forward_chance
+                change += forwards(data, state, weights, edit, entries, is_tight, limit)
             else:
-                change += backwards(data, state, weights, edit, entries, way < 7, limit)
+                is_tight = way < forward_chance + near.mix.tight_chance * near.mix.backwards_chance
+                change += backwards(data, state, weights, edit, entries, is_tight, limit)
             if change == np.inf:
                 break
         if change > allowed:
