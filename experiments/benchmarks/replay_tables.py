@@ -22,12 +22,13 @@ WOODS = (
 FURTHER = {
     "setups": "Attribute,From,To,Time,Cost\nWood,Oak,Ash,20,5\nWood,Ash,Oak,40,7.5\nWidth,*,*,15,1\n",
     "lines": "Line,Available from,Current family\nNorth,2027-01-04 07:00,Ash\nSouth,,Oak / 80\n",
-    "shifts": "Line,Days,From,To\n,Mon-Fri,06:00,14:00\nSouth,Sun,22:00,06:00\nNorth,2027-01-09,08:00,12:00\n",
+    "shifts": "Line,Days,From,To\n,Mon-Fri,06:00,14:00\nSouth,Sun,22:00,06:00\n"
+    "North,2027-01-09,08:00,12:00\n",
     "downtime": "Line,From,To\nNorth,2027-01-04 11:00,2027-01-04 12:30\n",
 }
 TEXTS = {
     "numbers": ("id,p,r,d,w\n1,4,0,9,2\n2,3,2,5,1.5\n3,6,0,8,3\n", {}),
-    "hours": ("Order;Duration (h);Due\nA;1,5;4\nB;0,25;2\nC;2;3\n", {}),
+    "hours": ("Order;Duration (h);Due (h)\nA;1,5;4\nB;0,25;2\nC;2;3\n", {}),
     "rates": ("Order,Quantity,Rate (per hour),Setup (min)\nA,900,400,5\nB,1000,700,\n", {"start": MONDAY}),
     "clock-change": (
         "Order,Duration,Due\nA,220,2027-10-31 03:00\nB,30,2027-10-31 05:00\n",

@@ -21,7 +21,9 @@ def command(
     """Confirm that a result keeps every rule and costs what it says, or cost a plan that you edited."""
     from ..checking import check, read_with_additions
     from ..files.results import RESULT_SUFFIXES, save
-    from ..planner.writing.plan_files import savings, write_plan
+    from ..planner.writing.digest import digest_of
+    from ..planner.writing.plan_files import write_plan
+    from ..planner.writing.plan_sheets import savings
     from .plan_display import print_headlines
 
     if out:
@@ -33,7 +35,7 @@ def command(
     if claim.bound is not None:
         print("Only the schedule has been checked. `check` cannot vouch for the bound, or for a proof.")
     if edited:
-        print_headlines(instance, claim)
+        print_headlines(digest_of(instance, claim))
         display.print_facts(display.figures(claim) | savings(instance, cost))
         for note in claim.notes:
             print(display.printable(note))

@@ -63,7 +63,6 @@ def command(
         from ..core.machine import cores
         from ..files.results import RESULT_SUFFIXES, save
         from ..planner.model.book import book_of
-        from ..planner.planning.retiming import in_clock_times
         from ..solving import solve_within
 
         for path in out or ():
@@ -84,9 +83,8 @@ def command(
                 options=options_from(settings),
                 progress=progress(""),
             )
-        book = book_of(instance)
-        for note in (note for note in result.notes if note not in book.left_out):
-            print(f"note: {in_clock_times(note, book.clock)}", file=sys.stderr)
+        for note in (note for note in result.notes if note not in book_of(instance).left_out):
+            print(f"note: {note}", file=sys.stderr)
         try:
             for path in out or ():
                 save(instance, result, path)
@@ -106,25 +104,17 @@ def command(
 
 
 def _print(instance: "Instance", result: "Result") -> None:
-    from ..planner.model.book import from_tables
-    from ..planner.writing.plan_files import savings
-    from .plan_display import ROWS_SHOWN, print_plan
+    from ..planner.writing.digest import digest_of
+    from .plan_display import print_digest
 
-    if from_tables(instance):
-        print_plan(instance, result)
-    elif result.schedule:
-        columns = list(result.schedule[0])
-        display.print_table(columns, ([row[c] for c in columns] for row in result.schedule[:ROWS_SHOWN]))
-        if (hidden := len(result.schedule) - ROWS_SHOWN) > 0:
-            print(f"... and {hidden} more rows; --out saves them all")
-        print()
+    print_digest(digest := digest_of(instance, result))
     lines = {
         "status": result.status + _caveat(result),
         "objective": display.number(result.objective),
         "bound": display.number(result.bound),
         "gap": display.percent(result.gap),
         **display.figures(result),
-        **(savings(instance, result.objective) if from_tables(instance) else {}),
+        **digest.comparisons,
         "runtime": f"{result.runtime:.2f} s",
     }
     if start := result.warm_start:

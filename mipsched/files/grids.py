@@ -12,6 +12,7 @@ from itertools import islice
 from typing import Any
 
 from ..core.errors import InputError
+from .doubts import Choice, Doubt, Question
 from .safe_csv import unescaped
 from .source import Source
 
@@ -44,10 +45,14 @@ class Grid:
     """The row and the index of each cell that has its value from a merged range."""
     counts_from_1904: bool = False
 
-    def error(self, cause: str, line: int | None = None) -> InputError:
-        return InputError(
-            f"{self.origin}: {self.noun} {line}: {cause}" if line else f"{self.origin}: {cause}"
-        )
+    def doubt(self, cause: str, line: int | None = None, *choices: Choice, **more: Any) -> Doubt:
+        """Return a doubt in this table. A row below 0 is one that the planner has added on the board."""
+        if line and line < 0:
+            return Doubt(cause, choices, "the rush order", **more)
+        return Doubt(cause, choices, self.origin, self.name, f"{self.noun} {line}" if line else "", **more)
+
+    def error(self, cause: str, line: int | None = None, *choices: Choice) -> Question:
+        return Question(self.doubt(cause, line, *choices))
 
 
 Guard = Callable[[Grid], None]
@@ -71,6 +76,15 @@ def folded(text: str) -> str:
 def key_of(name: str) -> str:
     """Return what spellings of one name have in common."""
     return " ".join(name.casefold().split())
+
+
+def finder(names: Iterable[str]) -> Callable[[str], str | None]:
+    """Return what finds one of `names`: as it is spelt, or by its `key_of` if that tells it from the rest."""
+    exact = set(names)
+    by_key: dict[str, str | None] = {}
+    for name in exact:
+        by_key[key_of(name)] = None if key_of(name) in by_key else name
+    return lambda name: name if name in exact else by_key.get(key_of(name))
 
 
 def text_of(cell: Cell) -> str:

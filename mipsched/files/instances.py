@@ -9,6 +9,7 @@ from ..core.errors import InputError, unknown_name
 from ..core.problem import Instance, load
 from ..core.registry import problem_of
 from . import json_files, lines, shop, single_machine
+from .doubts import Question
 from .source import Format, Source
 
 if TYPE_CHECKING:
@@ -56,6 +57,7 @@ def read(path: "PathLike | pd.DataFrame", format: str | None = None, **settings:
             return problem_of(instance).configure(instance, others)
     likeliest, first = failures[0]
     guessed = format is None and likeliest.resembles(source) < 3
+    guessed = guessed and not (isinstance(first, Question) and first.doubt.choices)
     raise InputError(f"{first} (read as {likeliest.name}; --format overrides that)") if guessed else first
 
 

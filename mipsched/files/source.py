@@ -12,9 +12,15 @@ from ..core.atomic import PathLike
 from ..core.errors import InputError
 from ..core.problem import Instance
 from .decoding import as_western, marked_encoding
+from .doubts import Choice, Question
 
 MAX_FILE_BYTES = 512 * 2**20
 MAX_NESTING = 64
+
+ENCODINGS = {
+    "cp1252": "Western", "cp1250": "Central European", "cp1251": "Cyrillic",
+    "cp932": "Japanese", "gbk": "Chinese", "cp949": "Korean",
+}  # fmt: skip
 
 _OTHER_FILES = {
     b"PK\x03\x04": "a workbook or a zip archive",
@@ -67,18 +73,19 @@ class Source:
         try:
             return self.content.decode(stated or "utf-8")
         except LookupError:
-            raise InputError(f"--encoding: {stated!r} is no encoding. Try utf-8, cp1252 or cp1250") from None
+            cause = f"{stated!r} is no encoding. Try utf-8, cp1252 or cp1250"
+            raise Question(cause, setting="encoding") from None
         except UnicodeError as failure:
             line = self.content.count(b"\n", 0, getattr(failure, "start", 0)) + 1
         if stated:
             raise self.error(f"this is not {stated} text", line)
         if (text := as_western(self.content)) is None:
-            raise self.error(
-                "this is not UTF-8, and the file does not say what it is. Save it as UTF-8, or name "
-                "its encoding with --encoding: cp1252 (Western), cp1250 (Central European), "
-                "cp1251 (Cyrillic), cp932 (Japanese), gbk (Chinese), cp949 (Korean) or another",
-                line,
+            cause = (
+                "this is not UTF-8, and the file does not say what it is. Save it as UTF-8, or name its "
+                "encoding"
             )
+            choices = (Choice("encoding", name, when=f"it is {script}") for name, script in ENCODINGS.items())
+            raise Question(cause, *choices, origin=str(self.path), row=f"line {line}")
         logging.getLogger("mipsched").warning(
             f"note: {self.path} is not UTF-8 and is read as Windows-1252. --encoding overrides that."
         )

@@ -8,6 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from ..core.records import LARGEST_NUMBER, shown
+from .doubts import Question, either
 from .grids import Cell, text_of
 
 UNITS = {"s": 1, "min": 60, "h": 3600, "d": 86_400, "week": 604_800}
@@ -76,13 +77,14 @@ class NumberReader:
             unsaved = ". If it is a formula, open the workbook and save it" if cell.startswith("=") else ""
             raise ValueError(f"expected a number, found {shown(cell)}{unsaved}")
         mark: str | None = marks[0]
-        if len(marks) == 2 and (either := _EITHER.fullmatch(text)):
-            mark = self.mark or (self._hint if either[1] == self._hint else None)
+        if len(marks) == 2 and (unclear := _EITHER.fullmatch(text)):
+            mark = self.mark or (self._hint if unclear[1] == self._hint else None)
         if mark is None:
-            raise ValueError(
-                f"{text} could be about {text[:-4]} or {text[:-4]}{text[-3:]}. "
-                "Say which mark is the decimal one, with --decimal point or --decimal comma"
+            cause = (
+                f"{text} could be about {text[:-4]} or {text[:-4]}{text[-3:]}. Say which mark is the "
+                "decimal one"
             )
+            raise Question(cause, *either("decimal", "point", "comma"))
         return Fraction(re.sub(rf"[^0-9eE+\-{mark}]", "", text).replace(",", "."))
 
     def amount(self, cell: Cell) -> Fraction:

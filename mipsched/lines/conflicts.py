@@ -143,7 +143,7 @@ def conflict_rows(plant: Plant, conflict: Conflict) -> list[Row]:
 
 def describe(plant: Plant, conflict: Conflict) -> str:
     """Say in a sentence what collides."""
-    jobs = [_with_rules(job) for _, job in sorted(conflict.jobs.items())]
+    jobs = [_with_rules(plant, job) for _, job in sorted(conflict.jobs.items())]
     lines = _lines_of(plant, conflict.jobs)
     causes = []
     if any(
@@ -161,12 +161,12 @@ def describe(plant: Plant, conflict: Conflict) -> str:
     return f"No plan keeps every hard rule: {_listed(jobs)} {verb} on {_listed(lines)}{given}."
 
 
-def _with_rules(job: Order) -> str:
+def _with_rules(plant: Plant, job: Order) -> str:
     phrases = {
-        "release": f"released at {job.release}",
+        "release": f"released at {plant.time_text(job.release)}",
         "pausable": "no pause",
-        "deadline": f"deadline at {job.deadline}",
-        "start": f"start fixed at {job.start}",
+        "deadline": f"deadline at {plant.time_text(job.deadline or 0)}",
+        "start": f"start fixed at {plant.time_text(job.start or 0)}",
     }
     rules = ", ".join(phrases[rule] for rule in _rules_of(job))
     return f"{job.id} ({rules})" if rules else str(job.id)

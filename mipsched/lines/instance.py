@@ -191,6 +191,10 @@ class Plant:
         """Each line's, up to a horizon by which every sequence has a best timing that is complete."""
         self._refuse_overflow()
 
+    def time_text(self, time: int) -> str:
+        """Return a time as a note for the user shows it."""
+        return str(time)
+
     def __repr__(self) -> str:
         return f"<Plant {self.name!r}: {self.size} jobs on {len(self.lines)} lines>"
 

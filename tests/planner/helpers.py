@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 
 import mipsched
-from mipsched.planner.model.clock import UNITS
+from mipsched.files.written_numbers import UNITS
 from mipsched.planner.planning.floor import floor_of
 from mipsched.planner.writing.plan_sheets import plan_sheet
 from mipsched.single_machine.instance import START

@@ -10,6 +10,7 @@ from typing import Any
 
 from ...core.errors import InputError, MipschedError, ScheduleFault, unknown_name
 from ...core.schedule import Schedule
+from ...files.doubts import doubt_of
 from ...files.source import Source
 from ..planning.moves import first_start, moved, sequences_in
 from ..planning.retiming import retimed
@@ -76,7 +77,7 @@ class Board:
         try:
             grids = self.tables(new).uploaded
         except InputError as failure:
-            if "--encoding" not in str(failure):
+            if not _asks_for("encoding", failure):
                 raise
             grids = []
         remembered = (self.store.remembered(ScenarioTables.titles_of(grid)) for grid in grids if grid.rows)
@@ -108,7 +109,7 @@ class Board:
             try:
                 new = self._with_pins(new)
             except InputError as failure:
-                if "--start" in str(failure) and "start" not in new.choices:
+                if _asks_for("start", failure) and "start" not in new.choices:
                     new = new.but(choices={**new.choices, "start": f"{datetime.now():%Y-%m-%d %H}:00"})
                     continue
             break
@@ -261,3 +262,7 @@ class Board:
         if name not in (lines := self.tables().floor.lines):
             raise InputError(unknown_name("line", name, lines))
         return lines.index(name)
+
+
+def _asks_for(setting: str, failure: InputError) -> bool:
+    return any(choice.setting == setting for choice in doubt_of(failure).choices)

@@ -11,9 +11,8 @@ from ...core.machine import cores
 from ...core.result import Point, Result
 from ...core.schedule import Schedule
 from ...solving import solve_within
-from ..planning.floor import Floor
 from ..planning.moves import follow_on, sequences_in
-from ..planning.retiming import in_clock_times, retimed
+from ..planning.retiming import retimed
 from .plans import CheckedPlan, pins_on, plan_of
 from .scenario import Plan, Scenario
 from .tables import ScenarioTables
@@ -71,7 +70,7 @@ class Search:
                     improved=lambda best: setattr(self, "best", best),
                 )
             if not result.schedule:
-                raise InputError(_why_none(self._solved, result))
+                raise InputError(_why_none(result))
             return self.scenario.but(plan=self.plan_from(result.as_schedule(), result.bound))
         except MipschedError as failure:
             return str(failure)
@@ -80,10 +79,10 @@ class Search:
             return f"The search failed, and the plan is as it was: {failure!r}"
 
 
-def _why_none(floor: Floor, result: Result) -> str:
+def _why_none(result: Result) -> str:
     if result.status != "infeasible":
         return (
             "No plan was found that keeps every hard rule. One may exist: give it more time, or remove a pin."
         )
-    notes = (in_clock_times(note, floor.clock) for note in result.notes if "`nearest`" not in note)
+    notes = (note for note in result.notes if "`nearest`" not in note)
     return " ".join(("No plan can keep every hard rule.", *notes))

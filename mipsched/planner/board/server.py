@@ -16,6 +16,7 @@ from werkzeug.exceptions import HTTPException
 
 from ...core.errors import InputError, MipschedError, ScheduleFault
 from ...core.records import Record, parse
+from ...files.doubts import Doubt, doubt_of
 from ...files.results import save
 from ...files.source import MAX_FILE_BYTES
 from ..writing.templates import plant_template
@@ -150,8 +151,12 @@ def application(board: Board, token: str, port: int) -> Flask:
     @app.errorhandler(Exception)
     def refuse(failure: Exception) -> tuple[views.View, int]:
         if isinstance(failure, MipschedError):
-            text = views.for_planner(str(failure)) if isinstance(failure, ScheduleFault) else str(failure)
-            return {"error": parts_of(text)}, 422
+            doubt = (
+                Doubt(views.for_planner(str(failure)))
+                if isinstance(failure, ScheduleFault)
+                else doubt_of(failure)
+            )
+            return {"error": parts_of(doubt)}, 422
         if isinstance(failure, HTTPException):
             return {"error": [{"text": failure.description}]}, failure.code or 400
         logging.getLogger("mipsched").exception("The board failed.")

@@ -1,7 +1,7 @@
-"""A scenario's tables: the files as uploaded, with the planner's edits as further rows and cells."""
+"""A scenario's tables: the files as uploaded, with the planner's edits."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import timedelta
 from functools import cached_property
@@ -11,18 +11,21 @@ from ...core.errors import InputError
 from ...files.grids import Cell, Grid, cleaned, kept_rows
 from ...files.json_files import instance_to_json
 from ...files.source import MAX_FILE_BYTES, Source
+from ..model import edits
 from ..model.clock import FACE_EPOCH
-from ..planning.floor import Floor, floor_of
-from ..reading.orders.table import order_meanings, order_table
-from ..reading.plant.tables import PlantTables
+from ..model.compiling import compiled
+from ..model.edits import Breakdown, Edit, ExtraShift, RushOrder
+from ..model.plant import PlantModel, Present
+from ..planning.floor import Floor, planners_floor
+from ..reading.orders.table import order_meanings
 from ..reading.settings import TableSettings, settings_from
 from ..reading.sheets import Sheets, grids_of, settings_sheet, sorted_sheets
-from ..reading.table_format import read_grids
+from ..reading.table_format import read_grids, read_model
 from ..reading.tables.columns import Column
 from ..reading.tables.layout import columns_of, header_of
-from ..writing.workbooks import write_workbook
-from .editing import Draft, as_sheets, with_plant_rows
-from .scenario import Pin, Scenario, Stretch
+from ..writing.edit_sheet import EDITS, edit_sheet
+from ..writing.workbooks import Sheet, write_workbook
+from .scenario import Pin, Scenario
 
 CHOICES = (
     *(
@@ -92,90 +95,83 @@ class ScenarioTables:
         return header_of(grid, order_meanings(TableSettings())).titles
 
     @cached_property
-    def floor(self) -> Floor:
+    def model(self) -> PlantModel:
         """The plant with every edit but the pins."""
-        return self.pinned({})
-
-    def pinned(self, pins: Mapping[str, Pin]) -> Floor:
-        """Return the plant, read anew, with pins as fixed starts."""
-        given, replan = dict(self._given), self.scenario.replan
-        if replan:
+        scenario, given = self.scenario, dict(self._given)
+        if replan := scenario.replan:
             given["previous"] = [
                 Grid(
                     "the previous plan",
-                    kept_rows(name, enumerate(([*map(cleaned, row)] for row in rows), 1)),
+                    kept_rows(name, enumerate(([*map(cleaned, r)] for r in rows), 1)),
                     name=name,
                 )
                 for name, rows in replan.previous.items()
             ]
-            given |= {"now": self._cell(replan.now), "freeze": f"{replan.freeze} s"}
-        floor = floor_of(read_grids(Path(self.scenario.files[0].name).stem, self._edited(pins), given))
-        assert floor is not None
-        return floor
+            given |= {"now": self._written(replan.now), "freeze": f"{replan.freeze} s"}
+        if scenario.shifts and "shifts" not in self.sheets.plant:
+            raise InputError("The tables have no shifts, so the lines already work round the clock.")
+        made: list[Edit] = [RushOrder(cells=cells) for cells in scenario.orders]
+        for kind, stretches in ((Breakdown, scenario.downtime), (ExtraShift, scenario.shifts)):
+            made += (
+                kind(line=s.line, start=self._written(s.start), end=self._written(s.end)) for s in stretches
+            )
+        return read_model(Path(scenario.files[0].name).stem, self.uploaded, given, edits=made)
+
+    @cached_property
+    def floor(self) -> Floor:
+        return self.pinned({})
+
+    def pinned(self, pins: Mapping[str, Pin]) -> Floor:
+        """Return the plant with pins as fixed starts."""
+        return planners_floor(compiled(self.model.but(edits=self._edits(pins))))
+
+    def _edits(self, pins: Mapping[str, Pin]) -> list[Edit]:
+        held = (
+            edits.Pin(order=name, line=pin.line, start=self._written(pin.start)) for name, pin in pins.items()
+        )
+        return [*self.model.edits, *held]
 
     def write(self, path: Path, pins: Mapping[str, Pin]) -> None:
         """Write the tables with all edits as a workbook, and confirm that it reads as they do."""
-        grids, settings = self._edited(pins), self.settings
+        settings, grids = self.settings, [grid for grid in self.uploaded if not grid.hidden]
         if self.sheets.orders.decimal_hint and not settings.decimal:
             settings = settings.model_copy(update={"decimal": "point"})
-        if settings.sheet:
-            others = [grid.name for grid in grids if grid.name != self.sheets.orders.name]
-            unused = [name for name in others if f"sheet {name!r} is not used" in self.sheets.remarks]
-            settings = settings.model_copy(update={"ignore": [*settings.ignore, *unused]})
-        hidden = {grid.name for grid in grids if grid.hidden}
-        write_workbook(
-            path,
-            as_sheets(
-                grids, settings.model_copy(update={"ignore": [n for n in settings.ignore if n not in hidden]})
-            ),
-        )
-        own, written = read_grids("", grids, self._given), read_grids("", grids_of(Source.open(path)), {})
-        if instance_to_json(own) != instance_to_json(written):
+        hidden = {grid.name for grid in self.uploaded if grid.hidden}
+        unused = [
+            g.name
+            for g in grids
+            if settings.sheet and f"sheet {g.name!r} is not used" in self.sheets.account.remarks
+        ]
+        ignored = [name for name in (*settings.ignore, *unused) if name not in hidden]
+        sheets = _as_sheets(grids, settings.model_copy(update={"ignore": ignored}))
+        write_workbook(path, sheets | ({EDITS: edit_sheet(made)} if (made := self._edits(pins)) else {}))
+        own = compiled(self.model.but(name="", edits=made, present=Present()))
+        if instance_to_json(own) != instance_to_json(read_grids("", grids_of(Source.open(path)), {})):
             raise InputError("these tables would read differently as one workbook, so none is offered")
 
-    def _cell(self, face: int) -> Cell:
-        return f"{face} s" if self.settings.start is None else FACE_EPOCH + timedelta(seconds=face)
-
-    def _edited(self, pins: Mapping[str, Pin]) -> list[Grid]:
-        scenario, sheets, changed = self.scenario, self.sheets, {}
-        rows: dict[str, list[dict[str, Cell]]] = {
-            "downtime": [self._stop(each) for each in scenario.downtime],
-            "shifts": [self._shift(each) for each in scenario.shifts],
-            # A pin takes the place of an order's lines, and may be the last to name one of them.
-            "lines": [{"line": name} for name in self.floor.lines]
-            if pins and "lines" not in sheets.plant
-            else [],
-        }
-        for kind in filter(rows.get, rows):
-            old = sheets.plant.get(kind)
-            changed[old or kind] = with_plant_rows(old, kind, rows[kind], self.settings)
-        if scenario.orders or pins:
-            changed[sheets.orders] = self._orders(pins)
-        return [changed.pop(grid, grid) for grid in self.uploaded] + list(changed.values())
-
-    def _orders(self, pins: Mapping[str, Pin]) -> Grid:
-        lines = PlantTables(self.sheets.plant, self.settings).names
-        draft = Draft(order_table(self.sheets.orders, self.settings, lines))
-        for cells in self.scenario.orders:
-            draft.add({title: _typed(text) for title, text in cells.items()})
-        for order, pin in pins.items():
-            row = self.floor.book.rows[self.floor.instance.position[order]]
-            draft.put(row, "line", pin.line)
-            draft.put(row, "fixed_start", self._cell(pin.start))
-        return draft.grid()
-
-    def _stop(self, stretch: Stretch) -> dict[str, Cell]:
-        return {"line": stretch.line, "from": self._cell(stretch.start), "to": self._cell(stretch.end)}
-
-    def _shift(self, stretch: Stretch) -> dict[str, Cell]:
-        if "shifts" not in self.sheets.plant:
-            raise InputError("The tables have no shifts, so the lines already work round the clock.")
-        if stretch.end - stretch.start > timedelta(days=1).total_seconds():
-            raise InputError("A shift lasts 24 hours at most.")
-        begins, ends = self._cell(stretch.start), self._cell(stretch.end)
-        return {"line": stretch.line, "days": begins.date(), "from": begins.time(), "to": ends.time()}
+    def _written(self, face: int) -> str:
+        return f"{face} s" if self.settings.start is None else str(FACE_EPOCH + timedelta(seconds=face))
 
 
-def _typed(text: str) -> Cell:
-    """A form's numbers have a decimal point, whatever the file's have."""
-    return float(text) if re.fullmatch(r"(0|[1-9][0-9]*)\.[0-9]+", text.strip()) else cleaned(text)
+def _as_sheets(grids: Sequence[Grid], settings: TableSettings) -> dict[str, Sheet]:
+    """Return the visible tables, with a sheet of `settings` in place of any that they had."""
+    stored, sheets = settings_sheet(list(grids)), {}
+    for grid in grids:
+        if grid is not stored and not grid.hidden and grid.rows:
+            first, *rest = ([_typed(cell) for cell in cells] for _, cells in grid.rows)
+            name = grid.name
+            while name in sheets or name.lower() == "settings":
+                name += "'"
+            sheets[name] = Sheet(first, rest)
+    rows: list[list[Cell]] = []
+    for name, value in settings.model_dump(exclude_defaults=True, exclude={"sheet"}).items():
+        values = [f"{key}={each}" for key, each in value.items()] if isinstance(value, dict) else value
+        rows += [
+            [name.replace("_", " "), each] for each in (values if isinstance(values, list) else [values])
+        ]
+    return sheets | {"Settings": Sheet(["Setting", "Value"], rows)}
+
+
+def _typed(cell: Cell) -> Cell:
+    """A CSV file's whole numbers become numbers. Other texts stay, since their reading hangs on the rest."""
+    return int(cell) if isinstance(cell, str) and re.fullmatch(r"0|[1-9][0-9]{0,14}", cell) else cell

@@ -6,15 +6,17 @@ from typing import Any
 
 from ...core import clock
 from ...core.errors import InputError, MipschedError
-from ..model.clock import UNITS, Clock
+from ...files.doubts import doubt_of
+from ...files.written_numbers import UNITS
+from ..model.clock import Clock
 from ..model.wording import amount, listed
 from ..planning.floor import Floor
 from ..planning.moves import delayed
-from ..planning.report import change_of, headlines, length_text, reason_for_lateness
+from ..planning.report import change_of, headlines, reason_for_lateness
 from ..writing.gantt import family_colours
 from ..writing.plan_sheets import cell_text
 from .board import Board
-from .hints import FIELD_NAMES, parts_of
+from .hints import FIELDS, parts_of
 from .plans import CheckedPlan
 from .scenario import Scenario
 
@@ -73,7 +75,7 @@ def live_view(board: Board) -> View | None:
 
 def _reading(board: Board) -> View:
     tables = board.tables()
-    view: View = {"choices": board.scenario.choices, "fields": FIELD_NAMES}
+    view: View = {"choices": board.scenario.choices, "fields": FIELDS}
     view |= {"columns": [], "sheets": [], "warnings": [], "remarks": [], "error": None}
     try:
         view["sheets"] = [grid.name for grid in tables.uploaded]
@@ -88,12 +90,11 @@ def _reading(board: Board) -> View:
         ]
         floor = tables.floor
     except InputError as failure:
-        return view | {"error": parts_of(str(failure))}
-    uses = {use.title: use for use in floor.book.columns}
+        return view | {"error": parts_of(doubt_of(failure))}
+    uses = {use.title: use for use in floor.book.account.columns}
     for column in view["columns"]:
         if use := uses.get(column["title"]):
-            column |= {"field": use.field, "how": "".join(part["text"] for part in parts_of(use.how))}
-    remarks = floor.book.reading[1 + len(floor.book.columns) :]
+            column |= {"field": use.field, "how": use.how}
     return view | {
         "orders": len(floor.jobs),
         "lines": floor.lines,
@@ -104,16 +105,9 @@ def _reading(board: Board) -> View:
             "origin": floor.clock.face(0),
         },
         "now": floor.clock.face(floor.book.previous.now) if floor.book.previous else None,
-        "warnings": [parts_of(text) for text in floor.book.warnings],
-        "remarks": [_in_words(text.strip()) for text in remarks if "JSON" not in text],
+        "warnings": [parts_of(doubt) for doubt in dict.fromkeys(floor.book.account.doubts)],
+        "remarks": [getattr(remark, "cause", remark) for remark in floor.book.account.remarks],
     }
-
-
-def _in_words(remark: str) -> str:
-    text = "".join(part["text"] for part in parts_of(remark))
-    return re.sub(
-        r"\b(earliness|tardiness)_weight\b", lambda found: f"the {FIELD_NAMES[found[0]].lower()}", text
-    )
 
 
 def plan_view(plan: CheckedPlan) -> View:
@@ -167,7 +161,7 @@ def details_of(plan: CheckedPlan, order: str) -> View:
     found = [(own, k) for own in plan.slots for k, slot in enumerate(own) if slot.job == job]
     if job is None or not found:
         raise InputError(f"There is no order {order} in this plan.")
-    (own, k), data, text, length = found[0], floor.jobs[job], floor.clock.text, length_text(floor)
+    (own, k), data, text, length = found[0], floor.jobs[job], floor.clock.text, floor.length_text
     slot, scale, day = own[k], floor.instance.cost_scale, floor.book.due_days.get(job)
     late, early, deadline = (
         floor.lateness(slot),
@@ -203,7 +197,7 @@ def _length(floor: Floor, seconds: int) -> str:
     return (
         Clock("s").length_text(seconds)
         if floor.book.named_unit
-        else length_text(floor)(seconds // floor.clock.seconds(1))
+        else floor.length_text(seconds // floor.clock.seconds(1))
     )
 
 
@@ -221,7 +215,7 @@ def _trial(scenario: Scenario, before: CheckedPlan, after: CheckedPlan) -> View:
     floor, known, promise = after.floor, before.floor.instance.position, None
     for slot in (slot for own in after.slots for slot in own if str(floor.jobs[slot.job].id) not in known):
         order, late = floor.jobs[slot.job].id, floor.lateness(slot)
-        when = f"{length_text(floor)(late)} after it is due" if late else "on time"
+        when = f"{floor.length_text(late)} after it is due" if late else "on time"
         promise = {
             "order": str(order),
             "text": f"Order {order} can be promised for {floor.clock.text(slot.end)}, {when}. "

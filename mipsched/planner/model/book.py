@@ -1,18 +1,19 @@
 """An instance that remembers the planner's tables, so that its plan can speak the same language."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, NamedTuple
 
 from ...core.problem import load
+from ...files.written_numbers import UNIT_WORDS
 from ...lines import Plant
 from ...single_machine.instance import SingleMachine
 from ...stewards import Steward
+from .account import Account
 from .clock import Clock
+from .plant import LONE_LINE, Operation, PlanRow
 
-LONE_LINE = "Line 1"
-"""What a plan calls the only line, if no table names it."""
 DONE = "done"
 """The table in which a plan lists the orders that were done before it, so that they stay done."""
 
@@ -35,16 +36,8 @@ class Previous(NamedTuple):
     """The ids that have left it."""
     now: int
     frozen: frozenset[int]
-    finished: Sequence[Mapping[str, Any]] = ()
+    finished: Sequence[PlanRow] = ()
     """Rows of all done orders that the next plan must know of, in each line's running order."""
-
-
-class ColumnUse(NamedTuple):
-    """How a column of the orders was read. `field` is None for one that is only carried through."""
-
-    title: str
-    field: str | None
-    how: str = ""
 
 
 @dataclass(frozen=True)
@@ -59,23 +52,34 @@ class Book:
     """The planner's other columns, with a cell for each job."""
     undated: frozenset[int] = frozenset()
     """The jobs that have no due date."""
-    reading: list[str] = field(default_factory=list)
-    """How each column was read, as lines for the planner."""
-    warnings: list[str] = field(default_factory=list)
-    """What was doubtful in the tables."""
+    account: Account = field(default_factory=Account)
+    origin: str = ""
+    operations: Sequence[Operation] = ()
+    """What the model says of each job."""
     left_out: list[str] = field(default_factory=list)
     """Sentences on the orders that are not planned."""
-    columns: list[ColumnUse] = field(default_factory=list)
-    rows: list[int] = field(default_factory=list)
-    """Each job's row in the table of orders."""
+
     due_days: dict[int, date] = field(default_factory=dict)
     """The due dates that were given with no hour."""
-    own_setups: list[int] | None = None
-    """The part of each job's duration that is its own setup."""
+    has_own_setups: bool = False
     line: str = LONE_LINE
     available: int = 0
     """The name of a single machine, and the time from which it is free. Its initial setups include that."""
     previous: Previous | None = None
+
+    @property
+    def warnings(self) -> list[str]:
+        """What was doubtful in the tables."""
+        return self.account.warnings
+
+    @property
+    def reading(self) -> list[str]:
+        """How each column was read, as lines for the planner."""
+        if not self.operations:
+            return []
+        ticks = f"  times in a JSON result count {UNIT_WORDS[self.clock.tick]}s, so that all are whole"
+        lines = self.account.lines(f"Read {len(self.operations):,} orders from {self.origin}:")
+        return lines + [ticks] * (self.clock.tick != self.clock.unit)
 
 
 class _FromTables:
@@ -96,6 +100,9 @@ class Orders(_FromTables, SingleMachine):
 
 class PlantOrders(_FromTables, Plant):
     """Tables that need lines, a calendar or hard rules."""
+
+    def time_text(self, time: int) -> str:
+        return self.book.clock.text(time)
 
 
 def from_tables(instance: object) -> bool:

@@ -1,11 +1,12 @@
 """The map between an instance's whole times and the planner's clock."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
 from fractions import Fraction
 from functools import cached_property
 from zoneinfo import ZoneInfo
 
+from ...core.errors import InputError
 from ...files.written_numbers import UNITS
 
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
@@ -58,6 +59,41 @@ class Clock:
     def ticks_at(self, wall_time: datetime) -> int:
         """Return the first tick at or after a time on the plant's clock."""
         return -(-self.seconds_at(wall_time) // UNITS[self.tick])
+
+    def dividing(self, seconds: int) -> "Clock":
+        """Return this clock, with finer ticks if a time is not whole in its own."""
+        if seconds % UNITS[self.tick]:
+            return replace(self, tick="s" if seconds % UNITS["min"] else "min")
+        return self
+
+    def earlier_start(self, seconds: int) -> datetime:
+        """Return the `start` of a clock whose time 0 lies so much earlier."""
+        return self.wall_time(-seconds).replace(tzinfo=self.start.tzinfo if self.start else None)
+
+    def is_doubled(self, wall_time: datetime) -> bool:
+        """Say whether the clock shows this twice, on the night when it goes back."""
+        return bool(self.zone) and self.seconds_at(wall_time.replace(fold=0)) < self.seconds_at(
+            wall_time.replace(fold=1)
+        )
+
+    def written(self, seconds: int) -> str:
+        """Return a time as text that keeps its meaning under any time 0. A doubled one has its offset."""
+        if self.start is None:
+            return f"{seconds} s"
+        at = self.wall_time(seconds)
+        at = at.replace(tzinfo=self.zone) if self.is_doubled(at) else at
+        return at.isoformat(" ", "seconds" if at.second else "minutes")
+
+    def read(self, written: str) -> int:
+        """The inverse of `written`."""
+        if (self.start is None) != written.endswith(" s"):
+            raise InputError(
+                f"the time {written} does not fit tables {'with' if self.start else 'without'} dates"
+            )
+        if self.start is None:
+            return int(written.removesuffix(" s"))
+        at = datetime.fromisoformat(written)
+        return self.seconds_at(at.astimezone(self.zone) if at.tzinfo and self.zone else at)
 
     def seconds(self, ticks: int) -> int:
         """Return a length of time in seconds."""

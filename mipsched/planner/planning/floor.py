@@ -92,6 +92,10 @@ class Floor(ABC):
         """Return the stretches before `until` in which a line does not work."""
         return [(0, self.book.available)] if self.book.available else []
 
+    def length_text(self, ticks: int) -> str:
+        """Return a length of time for a sentence, with its unit if the tables have one."""
+        return self.clock.length_text(ticks) if self.book.named_unit else f"{ticks:,}"
+
     def family_of(self, job: int) -> str | None:
         """Return the name of a job's family, if it has one."""
         return (

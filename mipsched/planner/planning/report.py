@@ -1,14 +1,18 @@
 """What a planner asks of a plan: what is late and why, how the lines are loaded, and what has changed."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.result import Result
+from ...core.schedule import Row
+from ...files.grids import text_of
 from ...single_machine.instance import START
+from ..model.plant import PlanRow
 from ..model.wording import amount, listed
 from .floor import Floor, Slot
+from .titles import PLAN_TITLES, base_title
 
 Slots = list[list[Slot]]
 
@@ -104,7 +108,7 @@ def headlines(floor: Floor, result: Result, slots: Slots | None = None) -> dict[
     """Return the answers that a plan leads with, by their questions."""
     if not result.schedule:
         return {"proof": proof_sentence(result)}
-    slots, length = slots or floor.slots(result.as_schedule()), length_text(floor)
+    slots, length = slots or floor.slots(result.as_schedule()), floor.length_text
     every = [slot for own in slots for slot in own]
     late = sorted(filter(floor.lateness, every), key=floor.lateness)
     said = {"late orders": f"none of {len(every):,}"}
@@ -127,11 +131,6 @@ def headlines(floor: Floor, result: Result, slots: Slots | None = None) -> dict[
     return said | {"proof": proof_sentence(result)}
 
 
-def length_text(floor: Floor) -> Callable[[int], str]:
-    """Return what words a length of time, with its unit if the tables have one."""
-    return floor.clock.length_text if floor.book.named_unit else lambda ticks: f"{ticks:,}"
-
-
 def _load(floor: Floor, own: list[Slot]) -> str:
     if not own:
         return "no orders"
@@ -140,7 +139,7 @@ def _load(floor: Floor, own: list[Slot]) -> str:
     share = busy / max(int(floor.working_time[line].before(finish)), busy, 1)
     orders = f"{len(own):,} order{'s' * (len(own) > 1)}"
     return (
-        f"{orders}, busy for {length_text(floor)(busy)}, {share:.0%} of its working time. "
+        f"{orders}, busy for {floor.length_text(busy)}, {share:.0%} of its working time. "
         f"Finishes at {floor.clock.text(finish)}"
     )
 
@@ -165,3 +164,16 @@ def proof_sentence(result: Result) -> str:
         f"{cost}. It is proved that none costs less than {amount(result.bound)}{caveat}, "
         f"so at most {saving} is left to save."
     )
+
+
+def done_rows(finished: Sequence[PlanRow]) -> list[Row]:
+    """Return what a later plan must know of the done orders: their lines, and what changeovers go by."""
+    return [
+        {"job": row.job, "line": row.line}
+        | {
+            t: text_of(cell)
+            for t, cell in row.cells.items()
+            if t == "family" or base_title(t) not in PLAN_TITLES
+        }
+        for row in finished
+    ]

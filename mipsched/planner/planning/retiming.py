@@ -1,6 +1,5 @@
 """A planner's changes to a plan: the sequence is kept, pinned orders stay put, and the rest makes room."""
 
-import re
 from collections import deque
 from collections.abc import Sequence
 
@@ -10,24 +9,16 @@ from ...core.errors import InputError, ScheduleFault
 from ...core.registry import problem_of
 from ...core.schedule import Schedule
 from ...single_machine.instance import START
-from ..model.clock import Clock
 from .floor import Floor, Pins, Timing
 
-_TIMES = re.compile(
-    r"\b((?:starts?|ends?|release|released|fixed|deadline|due) (?:at|of|by)|no sooner than|"
-    r"between) (-?[0-9]+)\b"
-)
-_STRETCHES = re.compile(r"\b(from|between) ([0-9]+) (to|and) ([0-9]+)(?=, but)")
 
-
-def in_clock_times(message: str, clock: Clock) -> str:
-    """Return a checker's message with its times as the planner knows them."""
-    if clock.start is None and clock.tick == clock.unit:
-        return message
-    message = _STRETCHES.sub(
-        lambda m: f"{m[1]} {clock.text(int(m[2]))} {m[3]} {clock.text(int(m[4]))}", message
-    )
-    return _TIMES.sub(lambda m: f"{m[1]} {clock.text(int(m[2]))}", message)
+def in_planners_words(fault: ScheduleFault, floor: Floor) -> ScheduleFault:
+    """Return a checker's fault with its times as the planner knows them."""
+    if fault.violation is None:
+        return fault
+    worded = ScheduleFault(fault.violation.in_words(floor.clock.text, floor.length_text))
+    worded.violation = fault.violation
+    return worded
 
 
 def retimed(floor: Floor, sequences: Sequence[Sequence[int]], pins: Pins | None = None) -> Schedule:
@@ -56,7 +47,7 @@ def retimed(floor: Floor, sequences: Sequence[Sequence[int]], pins: Pins | None 
         _require_held(held, schedule, pins)
         problem_of(floor.instance).check(floor.instance, schedule)
     except ScheduleFault as fault:
-        raise ScheduleFault(in_clock_times(str(fault), floor.clock)) from None
+        raise in_planners_words(fault, floor) from None
     return schedule
 
 
@@ -79,8 +70,8 @@ def _require_held(held: Floor, schedule: Schedule, pins: Pins) -> None:
                 if not getattr(held.jobs[slot.job], "pausable", True) and slot.changeover_start > start:
                     cause = "that it may not pause"
                 raise ScheduleFault(
-                    f"job {held.jobs[slot.job].id} cannot start at {start}: given {cause}, "
-                    f"it can start no sooner than {slot.start}"
+                    f"job {held.jobs[slot.job].id} cannot start at {held.clock.text(start)}: given {cause}, "
+                    f"it can start no sooner than {held.clock.text(slot.start)}"
                 )
 
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ...catalog import PLANNERS_METHODS
 from ...core.budget import Budget
 from ...core.errors import ScheduleFault
 from ...core.run import Run
@@ -10,16 +11,14 @@ from ...stewards import Steward
 from ..model.book import DONE, Orders, PlantOrders
 from .carry_over import carried_over
 from .floor import planners_floor
-from .report import changes_of
-from .retiming import in_clock_times
+from .report import changes_of, done_rows
+from .retiming import in_planners_words
 from .ties import preferred
 
 _CARRY_OVER_SHARE = 0.1
 """Of the time limit, for placing new orders in the previous plan."""
 _TIE_SECONDS = 0.5, 3.0
 """After a run that used its time, and after one that ended early by a proof."""
-_PLANNERS_METHODS = ("auto", "local-search")
-"""Their ties are broken. A researcher's method is reported as it ended."""
 
 
 class PlannersSteward(Steward):
@@ -36,14 +35,14 @@ class PlannersSteward(Steward):
     def finish(self, run: Run[Any], method: object) -> None:
         """Break ties, and record which orders were left out and what has changed since the previous plan."""
         floor = self._floor
-        if method in _PLANNERS_METHODS and not run.budget.signal:
+        if method in PLANNERS_METHODS and not run.budget.signal:
             shortest, longest = _TIE_SECONDS
             extra = Budget(min(max(run.budget.seconds - run.budget.elapsed, shortest), longest))
             supervise(lambda: self._break_ties(run, extra), extra)
         for sentence in floor.book.left_out:
             run.note(sentence)
         if (previous := floor.book.previous) and previous.finished:
-            run.stats[DONE] = list(previous.finished)
+            run.stats[DONE] = done_rows(previous.finished)
         if run.incumbent and (changes := changes_of(floor, floor.slots(run.incumbent))):
             run.stats["changes"] = changes._asdict()
 
@@ -52,4 +51,4 @@ class PlannersSteward(Steward):
             run.ledger.offer(preferred(self._floor, run.incumbent, budget, run.seed), wins_ties=True)
 
     def worded(self, fault: ScheduleFault) -> ScheduleFault:
-        return ScheduleFault(in_clock_times(str(fault), self._floor.clock))
+        return in_planners_words(fault, self._floor)

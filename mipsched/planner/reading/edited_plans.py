@@ -14,17 +14,19 @@ from ...core.problem import Instance
 from ...core.registry import problem_of
 from ...core.result import Result
 from ...core.schedule import Row, Schedule, in_user_units
-from ...files.grids import Cell, Grid, key_of, text_grid, text_of
+from ...files.grids import Cell, Grid, finder, text_grid, text_of
 from ...files.source import Source
+from ...files.written_numbers import UNITS
 from ..model.book import Placement, book_of
-from ..model.clock import UNITS
+from ..model.plant import PlanRow
 from ..model.wording import listed
 from ..planning.carry_over import carried_over
 from ..planning.floor import Floor, Timing, floor_of
-from ..planning.retiming import in_clock_times, retimed
-from ..writing.plan_sheets import LIST_TITLES, PLAN_TITLES, OwnColumns, base_title
+from ..planning.retiming import in_planners_words, retimed
+from ..planning.titles import LIST_TITLES, PLAN_TITLES, base_title
+from ..writing.plan_sheets import OwnColumns
 from ..writing.workbooks import Sheet
-from .plans.rows import PlanRow, plan_grid, plan_rows, plan_table
+from .plan_rows import plan_grid, plan_rows, plan_table
 from .sheets import grids_of
 
 _OUR_SHEETS = ("Summary", "Warnings")
@@ -154,16 +156,15 @@ def _with_ids_restored(floor: Floor, rows: list[PlanRow]) -> list[PlanRow]:
 
 
 def _entries(floor: Floor, rows: list[PlanRow]) -> Iterator[_Entry]:
-    unplaced, lines = dict(floor.instance.position), {key_of(name): m for m, name in enumerate(floor.lines)}
+    unplaced, lines = dict(floor.instance.position), finder(floor.lines)
     for row in rows:
         if row.job not in unplaced:
             cause = "runs twice" if row.job in floor.instance.position else "is not in the instance"
             raise ScheduleFault(f"job {row.job} {cause}")
         job = unplaced.pop(row.job)
         possible = np.flatnonzero(floor.runs[:, job]).tolist()
-        line = lines.get(
-            key_of(row.line or ""), possible[0] if len(floor.lines if row.line else possible) == 1 else None
-        )
+        only_one = possible[0] if len(floor.lines if row.line else possible) == 1 else None
+        line = floor.lines.index(name) if (name := lines(row.line or "")) else only_one
         if line is None:
             raise ScheduleFault(
                 f"job {row.job}: "
@@ -212,7 +213,7 @@ def _schedule(floor: Floor, entries: list[_Entry]) -> tuple[Schedule, list[str]]
     try:
         return _as_it_stands(floor, sequences), notes
     except ScheduleFault as fault:
-        cause = in_clock_times(str(fault), floor.clock)
+        cause = str(in_planners_words(fault, floor))
     pins = {entry.job: (entry.line, entry.start or 0) for entry in typed}
     schedule = retimed(floor, [[entry.job for entry in own] for own in sequences], pins)
     if typed:

@@ -8,9 +8,9 @@ from pydantic import BeforeValidator, Field
 
 from ...core.errors import InputError, unknown_name
 from ...core.records import Record, parse, shown
+from ...files.doubts import Question
 from ...files.grids import Grid, folded, text_of
-from ...files.written_numbers import UNIT_NAMED
-from ..model.clock import UNITS
+from ...files.written_numbers import UNIT_NAMED, UNITS
 from .vocabulary import CHANGEOVER_TITLES, FURTHER_ORDER_TITLES, ORDER_TITLES
 
 
@@ -128,4 +128,4 @@ def settings_from(given: Mapping[str, Any], sheet: Grid | None) -> TableSettings
         return parse(TableSettings, stored | dict(given))
     except InputError as failure:
         name, _, cause = str(failure).partition(": ")
-        raise InputError(f"--{name.replace('_', '-')}: {cause}") from None
+        raise Question(cause, setting=name) from None

@@ -7,9 +7,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...core.errors import InputError, unknown_name
+from ...files.doubts import Choice, Question, either
 from ...files.grids import Grid, frame_grid, text_grid, text_of
 from ...files.source import Source
 from ...single_machine.instance import MAX_JOBS
+from ..model.account import Account
+from ..writing.edit_sheet import EDITS
 from .changeovers.tables import is_list, matrix_header
 from .orders.table import WAYS_TO_A_DURATION, order_meanings
 from .plant.tables import KINDS, kind_by_name, kind_of_sheet
@@ -61,8 +64,9 @@ class Sheets:
     plant: dict[str, Grid] = field(default_factory=dict)
     changeovers: list[tuple[Grid, str]] = field(default_factory=list)
     """Each with what it holds if it is a matrix."""
-    remarks: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    account: Account = field(default_factory=Account)
+    own: dict[str, Grid] = field(default_factory=dict)
+    """The sheets in which the board hands on its edits."""
 
 
 def sorted_sheets(grids: list[Grid], settings: TableSettings, encoding: str | None = None) -> Sheets:
@@ -75,20 +79,19 @@ def sorted_sheets(grids: list[Grid], settings: TableSettings, encoding: str | No
         grid for grid in wanted if grid.name.strip().lower() == (settings.sheet or "?").strip().lower()
     ]
     visible = [grid for grid in wanted if not grid.hidden or grid in asked_for] or grids[:1]
-    sheets = Sheets(_sheet_of_orders(visible, settings))
+    sheets = Sheets(_sheet_of_orders([grid for grid in visible if grid.name != EDITS] or visible, settings))
     for grid in wanted:
-        ignore = f'--ignore "{grid.name}"'
-        if grid not in visible:
-            sheets.warnings.append(
-                f"{grid.origin}: the sheet is hidden, so it is not used. Unhide it, or add {ignore}"
-            )
+        ignore = Choice("ignore", grid.name, when="that is right")
+        if grid.name == EDITS:
+            sheets.own[grid.name] = grid
+        elif grid not in visible:
+            sheets.account.doubts.append(grid.doubt("the sheet is hidden, so it is not used", None, ignore))
         elif grid is not sheets.orders and not _take(sheets, grid, settings):
-            sheets.remarks.append(f"sheet {grid.name!r} is not used")
+            sheets.account.remarks.append(f"sheet {grid.name!r} is not used")
             if kind := kind_by_name(grid):
                 titles = ", ".join(KINDS[kind].fields)
-                sheets.warnings.append(
-                    f"{grid.origin}: it is not used, as it lacks the columns of {kind} ({titles}). "
-                    f"Add them, or {ignore}"
+                sheets.account.doubts.append(
+                    grid.doubt(f"it is not used, as it lacks the columns of {kind} ({titles})", None, ignore)
                 )
     if settings.setups is not None:
         sheets.changeovers = list(
@@ -111,8 +114,9 @@ def _take(sheets: Sheets, grid: Grid, settings: TableSettings) -> bool:
         if kind in sheets.plant:
             earlier = sheets.plant[kind].name
             raise grid.error(
-                f"sheet {earlier!r} holds the {kind} too. Put them in one sheet, "
-                f'or add --ignore "{grid.name}"'
+                f"sheet {earlier!r} holds the {kind} too. Put them in one sheet",
+                None,
+                Choice("ignore", grid.name),
             )
         sheets.plant[kind] = grid
     elif not kind and settings.setups is None and _holds_changeovers(grid, sheets.orders, settings):
@@ -128,8 +132,8 @@ def _sheet_of_orders(sheets: list[Grid], settings: TableSettings) -> Grid:
         for grid in sheets:
             if grid.name.strip().lower() == settings.sheet.strip().lower():
                 return grid
-        raise InputError(
-            "--sheet: " + unknown_name("sheet", settings.sheet, filter(None, (g.name for g in sheets)))
+        raise Question(
+            unknown_name("sheet", settings.sheet, filter(None, (g.name for g in sheets))), setting="sheet"
         )
     if len(sheets) == 1:
         return sheets[0]
@@ -139,7 +143,11 @@ def _sheet_of_orders(sheets: list[Grid], settings: TableSettings) -> Grid:
     ]
     named = [grid for grid in fitting or sheets if grid.name.strip().lower() in _ORDER_SHEETS]
     if len(found := named or timed or fitting) > 1:
-        raise found[0].error(f"sheet {found[1].name!r} holds orders too. Choose with --sheet NAME")
+        raise found[0].error(
+            f"sheet {found[1].name!r} holds orders too",
+            None,
+            *either("sheet", *(grid.name for grid in found)),
+        )
     return (found or sheets)[0]
 
 

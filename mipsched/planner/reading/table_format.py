@@ -1,18 +1,22 @@
 """The format `table`: a planner's files, workbook or DataFrames as an instance."""
 
-import os
 import re
+from collections.abc import Sequence
 from typing import Any
 
-from ...core.errors import InputError, unknown_name
-from ...core.result import Result
+from ...core.errors import unknown_name
+from ...files.doubts import Question
 from ...files.grids import Grid, delimiter_of, first_rows, folded, frame_grid, text_of
-from ...files.results import is_result
 from ...files.source import Format, Source
 from ..model.book import Orders, PlantOrders
-from ..model.clock import UNITS
-from .cells.dates import looks_like_date
-from .plant_reader import OrderReader
+from ..model.compiling import compiled
+from ..model.edits import Edit
+from ..model.plant import PlantModel
+from ..writing.edit_sheet import EDITS
+from .cells.dates import SAY_START
+from .edits import read_edits
+from .plant_reader import PlantReader
+from .replanning import read_present
 from .settings import FILE_SETTINGS, TableSettings, settings_from
 from .sheets import Sheets, grids_of, settings_sheet, sorted_sheets
 from .tables.layout import HEADER_ROWS
@@ -31,33 +35,32 @@ def _read(source: Source, **given: Any) -> Orders | PlantOrders:
 def read_grids(
     name: str, grids: list[Grid], given: dict[str, Any], encoding: str | None = None
 ) -> Orders | PlantOrders:
+    """Return the instance of a workbook's sheets."""
+    return compiled(read_model(name, grids, given, encoding))
+
+
+def read_model(
+    name: str,
+    grids: list[Grid],
+    given: dict[str, Any],
+    encoding: str | None = None,
+    edits: Sequence[Edit] = (),
+) -> PlantModel:
     """Read a workbook's sheets. `given` are the flags, in which a grid may stand for a file."""
     settings = settings_from(given, settings_sheet(grids))
     sheets = sorted_sheets(grids, settings, encoding)
-    tables = sheets.orders, sheets.plant, sheets.changeovers
-    tick = 60
-    if _goes_on_from_a_result(
-        settings
-    ):  # its times count in the ticks of the tables as they are by themselves
-        alone = settings.model_copy(update={"previous": None, "freeze": None, "now": None})
-        if settings.start is None and settings.now is not None and looks_like_date(settings.now):
-            raise InputError(
-                "--previous: a JSON result has no dates. Give the --start that it had, or the plan as .xlsx"
-            )
-        tick = UNITS[OrderReader(*tables, alone).times.clock.tick]
-    reader = OrderReader(*tables, settings, tick)
-    _require_known_names(settings, grids, sheets, [column.title for column in reader.everyone.columns])
-    instance = reader.instance(name)
-    instance.book.reading.extend(f"  {remark}" for remark in sheets.remarks)
-    instance.book.warnings.extend(sheets.warnings)
-    return instance
+    stored = read_edits(sheets.own[EDITS]) if EDITS in sheets.own else []
+    reader = PlantReader(name, sheets, settings, [*stored, *edits])
+    _require_known_names(settings, grids, sheets, [column.title for column in reader.orders.columns])
 
+    def result_tick() -> int:
+        """A result's times count in the ticks of the tables as they are by themselves."""
+        if settings.start is None and reader.model.clock.start:
+            cause = "a JSON result has no dates. Use the plan as .xlsx, or name the start that it had"
+            raise Question(cause, SAY_START, setting="previous")
+        return compiled(reader.model).book.clock.seconds(1)
 
-def _goes_on_from_a_result(settings: TableSettings) -> bool:
-    previous = settings.previous
-    return isinstance(previous, Result) or (
-        isinstance(previous, str | os.PathLike) and is_result(Source.open(previous))
-    )
+    return reader.model.but(present=read_present(reader.times, settings, result_tick))
 
 
 def _require_known_names(
@@ -70,10 +73,10 @@ def _require_known_names(
     )
     names = [*titles, *filter(None, (grid.name for grid in grids))]
     known = set(map(folded, (*names, *headers, "hidden rows")))
-    for flag, wanted in (("ignore", settings.ignore), ("column-unit", settings.column_unit)):
+    for flag, wanted in (("ignore", settings.ignore), ("column_unit", settings.column_unit)):
         for name in wanted:
             if folded(name) not in known:
-                raise InputError(f"--{flag}: {unknown_name('column', name, names)}")
+                raise Question(unknown_name("column", name, names), setting=flag)
 
 
 def _resembles(source: Source) -> int:

@@ -184,3 +184,20 @@ OPERATIONS = (
     "operation, op, op no, operation no, step, vorgang, arbeitsgang, opération, operación, operazione, fase"
 )
 TIME_OF_DAY = "time, hour, at, clock, uhrzeit, zeit, um, heure, hora, ora"
+
+
+FIELD_NAMES = {
+    "id": "order id",
+    "processing_time": "duration",
+    "setup_time": "own setup time",
+    "due": "due date",
+    "release": "earliest start",
+    "deadline": "hard deadline",
+    "tardiness_weight": "cost of being late",
+    "earliness_weight": "cost of being early",
+}
+
+
+def in_words(field: str) -> str:
+    """Return what a message calls a field."""
+    return FIELD_NAMES.get(field, field.replace("_", " "))

@@ -9,8 +9,9 @@ from statistics import median
 
 from ...core.chart import COLOURS, Box, FloorChart, Strip
 from ...core.schedule import Schedule
+from ...files.written_numbers import UNITS
 from ..model.book import from_tables
-from ..model.clock import UNITS, WEEKDAYS, Clock
+from ..model.clock import WEEKDAYS, Clock
 from ..planning.floor import Floor, PlantFloor, Slot, floor_of
 
 CHANGEOVER, CLOSED = "#5b6470", "#e4e6ea"

@@ -14,42 +14,14 @@ from ...single_machine.timing import timed
 from ..model.book import DONE, book_of
 from ..model.clock import WEEKDAYS
 from ..planning.floor import Floor, Slot, floor_of
-from ..planning.report import change_of, reasons_for_lateness
-from ..planning.retiming import in_clock_times
+from ..planning.report import change_of, done_rows, reasons_for_lateness
+from ..planning.titles import LIST_TITLES, PLAN_TITLES, base_title
 from .workbooks import Sheet
 
 PLAN_FORMAT = "mipsched-plan/1"
 
 OwnColumns = Mapping[str, Mapping[str, Cell]]
 """What a planner has written in a plan: cells by title and by the order's id."""
-
-PLAN_TITLES = (
-    *("job", "family", "changeover start", "changeover", "start", "end", "due", "earliness", "lateness"),
-    *(
-        "earliness cost",
-        "tardiness cost",
-        "setup cost",
-        "line",
-        "line cost",
-        "own setup",
-        "why late",
-        "change",
-    ),
-)
-LIST_TITLES = (
-    "no.",
-    "day",
-    "start",
-    "end",
-    "duration",
-    "job",
-    "family",
-    "changeover",
-    "own setup",
-    "due",
-    "lateness",
-)
-"""Of a line's list. In both, a length has its unit after it."""
 
 
 def cell_text(cell: Cell) -> str:
@@ -112,15 +84,10 @@ def _own_cells(floor: Floor, slot: Slot) -> Row:
     }
     if line_costs := getattr(job, "line_costs", None):
         row["line cost"] = in_user_units(line_costs.get(floor.lines[slot.line], 0), scale)
-    if book.own_setups:
-        row[f"own setup{unit}"] = clock.length(book.own_setups[slot.job])
+    if book.has_own_setups:
+        setup = book.operations[slot.job].work[floor.lines[slot.line]].setup
+        row[f"own setup{unit}"] = clock.length(setup // clock.seconds(1))
     return row
-
-
-def base_title(title: str) -> str:
-    """Return one of our titles without its unit."""
-    name, _, unit = title.partition(" (")
-    return name if unit.rstrip(")") in UNIT_WORDS else title
 
 
 def line_sheets(floor: Floor, plan: Sheet) -> dict[str, Sheet]:
@@ -159,13 +126,12 @@ def further_sheets(instance: Instance, result: Result) -> dict[str, Sheet]:
         if rows:
             sheets[name] = sheet_of(rows)
     if floor and floor.book.previous and floor.book.previous.finished:
-        sheets[DONE] = sheet_of([dict(row) for row in floor.book.previous.finished])
+        sheets[DONE] = sheet_of(done_rows(floor.book.previous.finished))
     return sheets
 
 
 def _for_planner(floor: Floor, key: str, value: Cell) -> Cell:
-    if isinstance(value, str):
-        return in_clock_times(value, floor.clock)
+
     return floor.clock.moment(value) if key in ("start", "end", "time") and isinstance(value, int) else value
 
 
@@ -206,5 +172,5 @@ def figures_of(instance: Instance, result: Result) -> list[list[Cell]]:
         "times count": f"{UNIT_WORDS[book.clock.unit]}s" if counts_units else None,
         "format": PLAN_FORMAT,
     }
-    notes = [["note", in_clock_times(note, book.clock)] for note in result.notes]
+    notes = [["note", note] for note in result.notes]
     return [[name, value] for name, value in rows.items() if value is not None] + notes

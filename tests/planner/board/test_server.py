@@ -11,7 +11,6 @@ import pytest
 import mipsched
 from mipsched import InputError
 from mipsched.planner.board.board import Board
-from mipsched.planner.board.hints import parts_of
 from mipsched.planner.board.server import application, listening
 from mipsched.planner.board.store import Store
 
@@ -166,15 +165,7 @@ def test_a_board_of_the_first_format_opens(tmp_path):
         Client(tmp_path)
 
 
-def test_flags_become_buttons_or_words():
-    parts = parts_of(
-        'Add --column "due=Ship by", or --ignore "Ship by". Give --unit min or --due-time sets one'
-    )
-    assert [(part.get("field"), part.get("value")) for part in parts if len(part) > 1] == [
-        ("due", None),
-        ("ignore", None),
-        (None, "min"),
-    ]
-    assert "--" not in (text := "".join(part["text"] for part in parts)) and text.endswith(
-        "“due time” sets one"
-    )
+def test_a_doubt_comes_with_its_choices_and_names_no_flag(client):
+    client.open(orders_csv="Order,Duration,Wanted --unit on\nK,5,2028-05-09\n")
+    text, *buttons = client.state["reading"]["error"]
+    assert text["text"].count("--") == 1 and [button["field"] for button in buttons] == ["due", "ignore"]

@@ -1,4 +1,5 @@
 import csv
+import json
 from datetime import datetime
 
 import pytest
@@ -9,7 +10,8 @@ from mipsched import ScheduleFault
 from mipsched.checking import read_claim
 from mipsched.core.budget import Budget
 from mipsched.core.registry import all_problems
-from mipsched.planner.writing.plan_files import savings
+from mipsched.files.results import read_start
+from mipsched.planner.writing.plan_sheets import savings
 from mipsched.single_machine import timed
 from mipsched.solving import solve_within
 from tests.browser import rendered
@@ -116,3 +118,23 @@ def test_from_template_to_checked_plan(cli, tmp_path):
     cost = dict(load_workbook(tmp_path / "plan.xlsx")["Summary"].values)["objective"]
     assert f"valid: the schedule costs {cost}" in cli("check", "week.xlsx", "plan.xlsx").stdout
     assert "overwrite the input" in cli("solve", "week.xlsx", "--out", "week.xlsx", status=2).stderr
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_names_that_differ_only_by_case_or_spaces_stay_apart(tmp_path, suffix):
+    lines, ids = ["mill", "Mill", "m ill", "m  ill"], ["k", "K", "7", "07"]
+    jobs = [{"id": job, "durations": {line: 5}} for job, line in zip(ids, lines, strict=True)]
+    plant = {
+        "format": "mipsched/1",
+        "problem": "lines",
+        "lines": [{"id": name} for name in lines],
+        "jobs": jobs,
+    }
+    (tmp_path / "plant.json").write_text(json.dumps(plant))
+    instance = mipsched.read(tmp_path / "plant.json")
+    rows = [{"job": job, "machine": line, "start": 0, "end": 5} for job, line in zip(ids, lines, strict=True)]
+    mipsched.save(
+        instance, mipsched.Result("feasible", 20, None, 0, rows), path := tmp_path / f"plan.{suffix}"
+    )
+    assert mipsched.check(instance, path) == 20
+    assert read_start(instance, path, Budget(9)).rows == rows

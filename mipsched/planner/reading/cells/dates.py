@@ -7,8 +7,10 @@ from datetime import UTC, date, datetime, time, timedelta, timezone
 from typing import NamedTuple
 
 from ....core.records import shown
+from ....files.doubts import Question, either, such_as
 from ....files.grids import Cell, text_of
 
+SAY_START = such_as("start", "2027-01-04 06:00")
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 _MONTHS = (
@@ -90,8 +92,7 @@ class DateReader:
             raise ValueError(f"{shown(cell)} is not a date{why}")
         if len(set(days.values())) > 1:
             readings = " or ".join(f"{day.day} {day:%B %Y}" for day in dict.fromkeys(days.values()))
-            flags = " or ".join(f"--date-order {order}" for order in days)
-            raise ValueError(f"{shown(cell)} could be {readings}. Say which, with {flags}")
+            raise Question(f"{shown(cell)} could be {readings}", *either("date_order", *days))
         self.order_mattered |= len(possible) < len(ORDERS) or len(set(possible.values())) > 1
         midnight = datetime.combine(next(iter(days.values())), time())
         if clock is None or midnight.year >= NEVER_FROM_YEAR:

@@ -1,29 +1,18 @@
-"""Matches a table of changeovers to the orders: which column its names are from, and each pair's amount."""
+"""Finds the column of the orders that each table of changeovers goes by."""
 
+import re
 from collections.abc import Sequence
-from fractions import Fraction
-from itertools import chain
 
-import numpy as np
-
-from ....core.errors import InputError, unknown_name
-from ....core.records import LARGEST_NUMBER
+from ....core.errors import unknown_name
+from ....core.records import shown
+from ....files.doubts import Question, either, such_as
 from ....files.grids import key_of
-from ....lines import FORBIDDEN
+from ...model.account import Account
+from ...model.changeovers import ANY, STARTS, Amounts, labels_of
+from ...model.setups import Attribute, ChangeoverRules
 from ..cells.titles import parsed_title
 from ..settings import TableSettings
 from ..tables.columns import Column, Table
-from .tables import MISSING, NOT_ALLOWED, Amounts
-
-ANY = "*"
-ABSENT = -2
-"""In a matrix of amounts, a pair that the table does not give."""
-STARTS = ("", "start", "(start)", "initial", "init", "idle", "none", "-")
-
-
-def labels_of(amounts: Amounts) -> set[str]:
-    """Return the `key_of` each name in a table."""
-    return set(map(key_of, amounts.sources + amounts.targets))
 
 
 def candidates(table: Table) -> list[Column]:
@@ -55,7 +44,9 @@ def column_for(amounts: Amounts, table: Table, settings: TableSettings) -> Colum
         and list(map(key_of, ids.texts)) != list(map(key_of, family.texts))
     ):
         raise amounts.grid.error(
-            "its names fit both the orders' ids and their families. Say which, with --setups-by job or family"
+            "its names fit both the orders' ids and their families",
+            None,
+            *either("setups_by", "job", "family"),
         )
     usual = family if family and (stated or share[family] >= share[ids]) else ids
     rivals = [column for column in columns if column not in (ids, family) or not stated]
@@ -68,94 +59,55 @@ def column_for(amounts: Amounts, table: Table, settings: TableSettings) -> Colum
         )
     if stated and not family:
         raise amounts.grid.error(
-            'the changeovers are by family, but the orders have none. Add --column "family=TITLE"'
+            "the changeovers are by family, but the orders have none",
+            None,
+            such_as("column", "TITLE", "family"),
         )
     return usual
 
 
-def spellings_merged(names: list[str], tables: Sequence[Amounts]) -> list[str]:
-    """Return the names with one spelling for each, unless the tables tell all spellings apart."""
-    if all(set(names) <= set(amounts.targets) & set(amounts.sources) for amounts in tables):
-        return names
-    spelling: dict[str, str] = {}
-    return [spelling.setdefault(key_of(name), name) for name in names]
-
-
-def _places(labels: list[str], names: list[str]) -> list[list[int]]:
-    """Return where each name stands among a table's labels. Case counts only if it tells names apart."""
-    exact = len(set(map(key_of, names))) < len(set(names))
-    places: dict[str, list[int]] = {}
-    for index, label in enumerate(labels):
-        places.setdefault(label if exact else key_of(label), []).append(index)
-    return [places.get(name if exact else key_of(name), []) for name in names]
-
-
-def free_pairs(names: list[str], currents: Sequence[str | None]) -> np.ndarray:
-    """Return the pairs that need no entry.
-
-    The rows are the `names`, and then what each line is set up for.
-    """
-    firsts = [[current is None or name == current for name in names] for current in currents]
-    return np.vstack([np.eye(len(names), dtype=bool), np.array(firsts, bool)])
-
-
-def spread(
-    amounts: Amounts, names: list[str], currents: Sequence[str | None], scale: Fraction, mirror: bool
-) -> tuple[np.ndarray, bool]:
-    """Return `scale` times the amounts, laid out as `free_pairs`, and whether a default filled any."""
-    if (largest := max(amounts.values, default=0)) * scale > LARGEST_NUMBER:
-        raise amounts.grid.error(f"a changeover of {float(largest):g} could overflow 64 bits")
-    free, befores = free_pairs(names, currents), [*names, *(current or "" for current in currents)]
-    rows, columns = _places(amounts.sources, befores), _places(amounts.targets, names)
-    taken = set(chain(*rows[: len(names)]))
-    starts = [k for k, label in enumerate(amounts.sources) if key_of(label) in STARTS and k not in taken]
-    rows[len(names) :] = [
-        starts if current is None else own for current, own in zip(currents, rows[len(names) :], strict=True)
-    ]
-    codes = _looked_up(amounts, rows, columns)
-    if mirror:
-        back = _looked_up(amounts, _places(amounts.sources, names), _places(amounts.targets, befores)).T
-        np.copyto(codes, back, where=(codes == MISSING) & ~free)
-    given = np.count_nonzero(codes != MISSING)
-    any_row, any_column = _places(amounts.sources, [ANY]), _places(amounts.targets, [ANY])
-    for wild_rows, wild_columns in ((rows, any_column), (any_row, columns), (any_row, any_column)):
-        if any(wild_rows) and any(wild_columns):
-            np.copyto(codes, _looked_up(amounts, wild_rows, wild_columns), where=(codes == MISSING) & ~free)
-    whole = [FORBIDDEN if value == NOT_ALLOWED else int(value * scale) for value in amounts.values]
-    matrix = np.array([*whole, ABSENT], np.int64)[codes]
-    stays = free & np.array([True] * len(names) + [current is not None for current in currents])[:, None]
-    matrix[stays & (matrix == FORBIDDEN)] = 0  # an x on the diagonal says that there is no changeover
-    return matrix, bool(np.count_nonzero(codes != MISSING) > given)
-
-
-def _looked_up(amounts: Amounts, rows: list[list[int]], columns: list[list[int]]) -> np.ndarray:
-    """Return the codes between names that may each be spelt in several ways."""
-    padded = np.pad(amounts.codes, (0, 1), constant_values=MISSING)
-    found = np.full((len(rows), len(columns)), MISSING, np.int32)
-    for i in range(max(map(len, rows), default=0)):
-        for j in range(max(map(len, columns))):
-            at = [
-                [each[k] if k < len(each) else -1 for each in side] for k, side in ((i, rows), (j, columns))
-            ]
-            codes = padded[np.ix_(*at)]
-            if (clash := (found != MISSING) & (codes != MISSING) & (found != codes)).any():
-                row, column = divmod(int(clash.argmax()), len(columns))
-                pair = f"from {amounts.sources[at[0][row]]} to {amounts.targets[at[1][column]]}"
-                raise amounts.grid.error(f"the changeover {pair} is given twice, and differs")
-            np.maximum(found, codes, out=found)
-    return found
-
-
-def gap_error(amounts: Amounts, kind: str, pair: tuple[str, str], count: int, is_half: bool) -> InputError:
-    """Return the error for `count` pairs that a table leaves out, of which this is the first."""
-    labels = list(dict.fromkeys(amounts.sources + amounts.targets))
-    strangers = [name for name in pair if key_of(name) not in labels_of(amounts)]
-    cause = f"there is no changeover from {kind} {pair[0]!r} to {pair[1]!r}"
-    cause += f", nor for {count - 1:,} more pairs." if count > 1 else "."
-    if strangers:
-        cause += f" The orders have an {unknown_name(kind, strangers[0], labels)}"
-    if is_half:
-        return amounts.grid.error(
-            f"{cause} If each takes as long as the other way round, give --missing-setups mirror"
+def changeover_rules(
+    tables: Sequence[Amounts], orders: Table, lines: list[str], settings: TableSettings, account: Account
+) -> ChangeoverRules:
+    """`orders` has the done ones too, since their names are known as well."""
+    by_column: dict[Column, list[Amounts]] = {}
+    for amounts in tables:
+        if not amounts.lines and len(lines) > 1:
+            amounts.lines = [line for line in lines if _ends_in(amounts.grid.name, line)][:1]
+        own = by_column.setdefault(column := column_for(amounts, orders, settings), [])
+        if same := [each for each in own if (each.what, each.lines) == (amounts.what, amounts.lines)]:
+            raise amounts.grid.error(
+                f"the changeover {amounts.what}s are already given by {same[0].grid.origin}"
+            )
+        own.append(amounts)
+        _doubt_rows(amounts, column, orders, account)
+    if not tables:
+        if settings.current_family is not None:
+            raise Question("it needs changeovers", such_as("setups", "FILE"), setting="current_family")
+        account.remarks.append("there are no changeovers")
+    columns = orders.columns
+    attributes = [
+        Attribute(
+            columns.index(column), column.title, frozenset(map(key_of, column.texts)), by_column[column]
         )
-    return amounts.grid.error(f"{cause} Add it, add a default from * to *, or give --missing-setups zero")
+        for column in columns
+        if column in by_column
+    ]
+    return ChangeoverRules(
+        attributes, lines, settings.missing_setups, settings.combine_setups, settings.current_family
+    )
+
+
+def _doubt_rows(amounts: Amounts, column: Column, orders: Table, account: Account) -> None:
+    strangers = labels_of(amounts) - {*map(key_of, column.texts), ANY, *STARTS}
+    for other in candidates(orders) if strangers else ():
+        if other is not column and len(strangers & set(map(key_of, other.texts))) > 1:
+            cause = f"its entries for values of {shown(other.title)} are not used"
+            account.doubts.append(
+                amounts.grid.doubt(f"{cause}. Add a column Attribute that says what each row goes by")
+            )
+
+
+def _ends_in(sheet: str, line: str) -> bool:
+    """Say whether a sheet is named for a line, as `Changeovers L1` is."""
+    return bool(re.search(rf"\w\W+{re.escape(key_of(line))}\W*$", key_of(sheet)))

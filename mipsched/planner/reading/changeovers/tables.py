@@ -9,8 +9,11 @@ from itertools import chain
 import numpy as np
 
 from ....core.records import shown
+from ....files.doubts import such_as
 from ....files.grids import Cell, Grid, folded, key_of, text_of
 from ....files.written_numbers import NumberReader
+from ...model.account import Account
+from ...model.changeovers import MISSING, NOT_ALLOWED, Amounts
 from ..cells.titles import parsed_title, unit_in_caption
 from ..settings import TableSettings
 from ..tables.columns import Column, Table
@@ -18,10 +21,6 @@ from ..tables.layout import HEADER_ROWS, header_of, table_of
 from ..tables.meanings import Meanings
 from ..tables.times import TimeReader
 from ..vocabulary import CHANGEOVER_TITLES
-
-MISSING = -1
-NOT_ALLOWED = Fraction(-1)
-"""The amount of a forbidden changeover."""
 
 _BLANKS = ("-", "\u2013", "\u2014")
 _FORBIDS = re.compile(
@@ -33,25 +32,6 @@ _FROM, _TO = (
     r"(?:from|von|de|depuis|desde|da|previous|before)",
     r"(?:to|nach|zu|vers|a|hacia|hasta|next|after)",
 )
-
-
-@dataclass
-class Amounts:
-    """Times in seconds, or costs, between the table's own names: `codes[from, to]` picks from `values`."""
-
-    grid: Grid
-    what: str
-    sources: list[str]
-    targets: list[str]
-    codes: np.ndarray
-    values: list[Fraction]
-    how: str
-    by: str | None = None
-    """Whether the titles speak of jobs or of families."""
-    attribute: str | None = None
-    """The title of the orders' column that the names are from, if the table says."""
-    lines: list[str] = field(default_factory=list)
-    """The lines that it is for, if not for all."""
 
 
 @dataclass
@@ -82,20 +62,21 @@ class ChangeoverReader:
         times: TimeReader,
         lines_in: Callable[[Column], list[list[str]]],
         settings: TableSettings,
+        account: Account,
     ) -> None:
         self._names, self._times, self._lines_in, self._settings = names, times, lines_in, settings
-        self.warnings: list[str] = []
+        self._account = account
         self.tables: list[Table] = []
 
     def read(self, grid: Grid, matrix_holds: str) -> list[Amounts]:
         """Return a table's times and costs, apart for each attribute and line that it names."""
         if not is_list(grid, self._settings) or (matrix_header(grid, self._names) and _has_side_labels(grid)):
             if hidden := sorted(grid.hidden_rows & {line for line, _ in grid.rows}):
-                self.warnings.append(str(grid.error("it is hidden, and used like the others", hidden[0])))
+                self._account.doubts.append(grid.doubt("it is hidden, and used like the others", hidden[0]))
             return [_from_matrix(grid, matrix_holds, self._names, self._times, self._settings)]
         table = table_of(grid, _meanings(self._settings), self._settings)
         self.tables.append(table)
-        self.warnings += table.warnings
+        self._account.doubts += table.doubts
         for column in table.fields.values():
             column.require_no_errors()
         attributes = (
@@ -158,7 +139,7 @@ class ChangeoverReader:
                 doubted.append(column.lines[k])
         if doubted:
             text = "a dash counts as 0. Write x for a changeover that is forbidden, or 0 for one that is free"
-            self.warnings.append(column.remark(text, doubted[0]))
+            self._account.doubts.append(column.doubt(text, doubted[0]))
 
 
 def _converter(
@@ -208,8 +189,9 @@ def _from_matrix(
     if at is None:
         raise grid.error(
             "expected the columns from, to, time and cost, or a matrix with the ids or families along "
-            'its top and down its side. Other titles can be named, as in --column "from=Old"',
+            "its top and down its side",
             grid.rows[0][0],
+            such_as("column", "Old", "from"),
         )
     (header_line, header), *body = grid.rows[at:]
     side = min(next(k for k, cell in enumerate(cells) if cell is not None) for _, cells in body)

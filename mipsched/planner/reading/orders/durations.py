@@ -6,9 +6,10 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ....core.records import shown
+from ....files.doubts import Choice, Question, such_as
 from ....files.grids import folded, key_of
-from ....files.written_numbers import UNIT_NAMED, UNIT_WORDS, NumberReader
-from ...model.clock import UNITS
+from ....files.written_numbers import UNIT_NAMED, UNIT_WORDS, UNITS, NumberReader
+from ...model.plant import Work
 from ..settings import TableSettings
 from ..tables.columns import Column, Table, is_number, is_time_unit
 from ..tables.times import Measured, TimeReader
@@ -20,13 +21,11 @@ ANY = "*"
 
 
 class Durations(NamedTuple):
-    """For each order, the seconds on each line that can run it, which include its own setup."""
+    """For each order, its work on each line that can run it."""
 
-    by_line: list[dict[str, int]]
-    own_setups: list[int] | None
+    by_line: list[dict[str, Work]]
     how: dict[str, str]
     """How each field was read."""
-    remarks: list[str]
 
 
 def piece_times(table: Table, numbers: NumberReader, settings: TableSettings) -> list[Fraction | None]:
@@ -47,7 +46,9 @@ def piece_times(table: Table, numbers: NumberReader, settings: TableSettings) ->
             if (stated := numbers.seconds(cell)) is not None and stated >= 0:
                 return stated / pieces
             if unit is None:
-                raise ValueError(f'it has no unit. Give one, as in --column-unit "{column.title}=s"')
+                raise Question(
+                    "it has no unit", *(Choice("column_unit", each, column.title) for each in ("s", "min"))
+                )
             return numbers.amount(cell) * UNITS[unit] / pieces
 
         found = [
@@ -80,7 +81,7 @@ def with_units_beside(table: Table) -> Table:
             beside = [each for each in units if each.index == column.index + 1] or units
             if len(beside) > 1:
                 raise column.error(
-                    f'several columns hold units. Give its own, as in --column-unit "{column.title}=min"'
+                    "several columns hold units", None, such_as("column_unit", "min", column.title)
                 )
             named = beside[0].converted(_unit_named)
             cells = [
@@ -120,7 +121,7 @@ class DurationReader:
         self._a_piece = dict(
             zip(self._needed.lines, piece_times(self._needed, numbers, settings), strict=True)
         )
-        self._numbers, self._rounded = numbers, set[int]()
+        self._numbers = numbers
 
     def read(self, eligible: list[list[str]], rates: Rates) -> Durations:
         """An order's own duration comes first, then its own rate, then the table of rates.
@@ -142,15 +143,12 @@ class DurationReader:
             if not seconds:
                 raise self._cannot_run(k, families[k], eligible[k], bool(rates))
             setup = (self._setups[k] or 0) if self._setups else 0
-            by_line.append({line: each + setup for line, each in seconds.items()})
-        rounded = len(self._rounded)
-        remarks = [f"{rounded:,} duration(s) from a quantity are rounded up to a minute"] if rounded else []
-        own_setups = None if self._setups is None else [each or 0 for each in self._setups]
-        return Durations(by_line, own_setups, self._how(bool(quantities)), remarks)
+            by_line.append({line: Work(each, setup) for line, each in seconds.items()})
+        return Durations(by_line, self._how(bool(quantities)))
 
     def _of_order(
         self, k: int, row: int, eligible: list[str], rates: Mapping[str, Fraction], quantity: Fraction | None
-    ) -> dict[str, int]:
+    ) -> dict[str, Fraction | int]:
         lines = [line for line in eligible if not rates or line in rates]
         if (given := self._given[k]) is not None:
             return dict.fromkeys(lines, given)
@@ -158,10 +156,7 @@ class DurationReader:
         a_piece = {line: rates[line] if own is None else own for line in lines if rates or own is not None}
         if a_piece and quantity is None:
             raise self._table.fields["quantity"].error("the cell is empty", row)
-        seconds = {line: self._times.whole((quantity or 0) * each) for line, each in a_piece.items()}
-        if any(seconds[line] - (quantity or 0) * each > 0.5 for line, each in a_piece.items()):
-            self._rounded.add(row)
-        return seconds
+        return {line: (quantity or 0) * each for line, each in a_piece.items()}
 
     def _cannot_run(self, k: int, family: str, eligible: list[str], has_rates: bool) -> Exception:
         table, row = self._table, self._table.lines[k]

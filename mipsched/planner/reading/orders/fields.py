@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import Any
 
-from ....core.errors import InputError
+from ....files.doubts import Choice, Doubt, Question, such_as
 from ....files.grids import text_of
-from ....files.written_numbers import UNIT_WORDS, NumberReader
-from ....single_machine.instance import Job
-from ...model.clock import UNITS
+from ....files.written_numbers import UNIT_WORDS, UNITS, NumberReader
+from ...model.account import Account
+from ...model.plant import Span
 from ..settings import TableSettings
 from ..tables.columns import Table
-from ..tables.times import MOMENTS, Span, TimeReader
+from ..tables.times import MOMENTS, TimeReader
+from ..vocabulary import in_words
 from .leftovers import ambiguous_weight
 from .status import yes_or_no
 
@@ -22,11 +24,15 @@ class OrderFields:
     """Times are seconds, and weights are costs for a second."""
 
     def __init__(
-        self, table: Table, times: TimeReader, numbers: NumberReader, settings: TableSettings
+        self,
+        table: Table,
+        times: TimeReader,
+        numbers: NumberReader,
+        settings: TableSettings,
+        account: Account,
     ) -> None:
         self._table, self._times, self._numbers, self._settings = table, times, numbers, settings
-        self.remarks: list[str] = []
-        self.warnings: list[str] = []
+        self._account = account
         self.how: dict[str, str] = {}
         fields, nothing = table.fields, [None] * len(table.lines)
         self.moments: dict[str, Sequence[Span | None]] = {
@@ -46,14 +52,19 @@ class OrderFields:
 
     def _undated(self) -> frozenset[int]:
         if "due" not in self._table.fields:
-            self.remarks.append('no column holds due, so every order is due at time 0 (--column "due=TITLE")')
+            self._account.remarks.append(
+                Doubt(
+                    "no column holds the due date, so every order is due at time 0",
+                    (such_as("column", "TITLE", "due"),),
+                )
+            )
             return frozenset()
         column = self._table.fields["due"]
         empty = frozenset(k for k, due in enumerate(self.moments["due"]) if due is None)
         on_calendar = self._times.is_calendar(column) or (not column.filled and self._times.start is not None)
         if empty:
             meaning = "are never early or late" if on_calendar else "are due at time 0"
-            self.remarks.append(f"{len(empty)} order(s) have no due date and {meaning}")
+            self._account.remarks.append(f"{len(empty)} order(s) have no due date and {meaning}")
         return empty if on_calendar else frozenset()
 
     def _weights(self, name: str) -> list[Fraction]:
@@ -62,38 +73,47 @@ class OrderFields:
         weights: Sequence[Fraction | None] = [None] * len(self._table.lines)
         if rate is not None:
             if column:
-                raise column.error(f"--{flag} gives the same weights. Leave it out, or add --column {name}=")
+                raise column.error(
+                    f"the setting {flag} gives the same weights. Leave that out",
+                    None,
+                    Choice("column", "", name),
+                )
             quantity = self._table.require("quantity")
             quantity.require_filled()
             try:
                 factor = NumberReader([rate], ".").amount(rate)
             except ValueError as failure:
-                raise InputError(f"--{flag}: {failure}") from None
+                raise Question(str(failure), setting=flag) from None
             weights = quantity.converted(lambda cell: factor * self._numbers.amount(cell))
             self.how["quantity"] = "scales the weights"
-            self.remarks.append(f"{name} is {text_of(rate)} x quantity, for each {UNIT_WORDS[unit]}")
+            self._account.remarks.append(
+                f"the {in_words(name)} is {text_of(rate)} x quantity, for each {UNIT_WORDS[unit]}"
+            )
         elif column:
             weights, unit = column.converted(self._numbers.amount), column.unit or unit
             self.how[name] = f"cost for each {UNIT_WORDS[unit]}" + f", {default} if empty" * (None in weights)
             if name not in self._settings.column:
-                self.warnings += ambiguous_weight(column, self._times.start is not None)
+                self._account.doubts += ambiguous_weight(column, self._times.start is not None)
         else:
-            self.remarks.append(f"{name} is {default} for each {UNIT_WORDS[unit]}")
+            self._account.remarks.append(f"the {in_words(name)} is {default} for each {UNIT_WORDS[unit]}")
         weights = [Fraction(0) if k in self.undated else weight for k, weight in enumerate(weights)]
         return [Fraction(default if weight is None else weight) / UNITS[unit] for weight in weights]
 
-    def job(self, k: int, name: str, not_before: int, tick: int, cost_scale: int) -> Job:
-        """Return an order's dates and weights in whole numbers, as a job of no length."""
-        release, opens, due = (self.moments[field][k] for field in ("release", "due_from", "due"))
-        due, row = due or Span(0, 0), self._table.lines[k]
-        due_from = opens.first if opens and k not in self.undated else due.first
-        if due_from > due.last:
-            raise self._table.fields["due_from"].error("the due window opens after the due date", row)
-        times = (
-            seconds // tick
-            for seconds in (max(release.first if release else 0, not_before), due.last, due_from)
-        )
-        try:
-            return Job(name, 0, *times, *(int(each[k] * tick * cost_scale) for each in self.weights.values()))
-        except InputError as failure:
-            raise self._table.grid.error(str(failure), row) from None
+    def of(self, k: int) -> dict[str, Any]:
+        """Return an order's dates, weights and rules, as the fields of an `Operation`."""
+        release, opens, due, deadline, fixed = (self.moments[name][k] for name in MOMENTS)
+        due = None if k in self.undated else due or Span(0, 0)
+        if opens and due and opens.first > due.last:
+            raise self._table.fields["due_from"].error(
+                "the due window opens after the due date", self._table.lines[k]
+            )
+        return {
+            "release": release.first if release else 0,
+            "due": due,
+            "due_from": opens and opens.first,
+            "deadline": deadline and deadline.last,
+            "fixed_start": fixed and fixed.first,
+            "can_pause": self.pausable[k],
+            "early_cost": self.weights["earliness_weight"][k],
+            "late_cost": self.weights["tardiness_weight"][k],
+        }

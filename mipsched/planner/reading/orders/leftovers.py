@@ -4,10 +4,11 @@ import re
 from collections.abc import Collection, Iterator
 from difflib import get_close_matches
 
+from ....files.doubts import Doubt, such_as
 from ..cells.titles import names_in
 from ..tables.columns import Column, Table, is_number, states_a_length
 from ..tables.meanings import TYPO, Meanings
-from ..vocabulary import PREDECESSORS
+from ..vocabulary import PREDECESSORS, in_words
 
 _ABOUT_TIME = re.compile(r"time|duration|zeit|dauer|temps|duree|tiempo|duracion|tempo|durata")
 _A_LINE = re.compile(
@@ -21,7 +22,7 @@ _RULES = ("status", "line", "deadline", "fixed_start", "can_pause", "setup_time"
 
 def unused_orders_columns(
     table: Table, unused: list[Column], ids: Collection[str], done: Collection[str], meanings: Meanings
-) -> Iterator[str]:
+) -> Iterator[Doubt]:
     """Yield a warning for each doubtful column. Raise an InputError where the plan would surely be wrong."""
     open_titles = {
         name: each.field
@@ -29,7 +30,7 @@ def unused_orders_columns(
         if each.field in _RULES and each.field not in table.fields
     }
     for column in unused:
-        ignore, usual = f'--ignore "{column.title}"', meanings.usual.get(column.parsed.name)
+        ignore, usual = column.to_ignore(), meanings.usual.get(column.parsed.name)
         if column.ignored or not column.filled or (usual and meanings.chosen.get(usual.field) == ""):
             continue
         named = [[part for part in re.split(r"\s*[,;]\s*", text) if part] for text in column.texts]
@@ -42,55 +43,51 @@ def unused_orders_columns(
         if column.parsed.name in names_in(PREDECESSORS):
             if any(name in ids for name in orders):
                 cause = "predecessors are not supported in tables, so the plan would not respect them"
-                raise column.error(
-                    f"{cause}. Give the later orders release dates, and add {ignore}", table.header_line
-                )
+                raise column.error(f"{cause}. Give the later orders release dates", table.header_line, ignore)
             if any(name not in done and name.strip("-0") for name in orders):
-                yield column.remark(
-                    f"predecessors are not supported, so it is not used. Add {ignore} to confirm that"
-                )
+                yield column.doubt("predecessors are not supported, so it is not used", None, ignore)
         elif column.holds_dates and "due" not in table.fields and "due" not in meanings.chosen:
             raise column.error(
-                "it holds dates, but no column holds the due date. "
-                f'Add --column "due={column.title}", or {ignore}',
+                "it holds dates, but no column holds the due date",
                 table.header_line,
+                column.read_as("due"),
+                ignore,
             )
         elif (
             orders
             and all(name in ids or name in done for name in orders)
             and all(map(_is_distinctive, orders))
         ):
-            yield column.remark(
-                f"it names other orders, and is not used: no order waits for another. Add {ignore}"
+            yield column.doubt(
+                "it names other orders, and is not used: no order waits for another", None, ignore
             )
         elif (
             "line" not in table.fields
             and len(set(column.filled)) > 1
             and column.mostly(lambda c: _A_LINE.fullmatch(str(c)))
         ):
-            yield column.remark(
-                f'it seems to name lines, and is not used. Add --column "line={column.title}", or {ignore}'
+            yield column.doubt(
+                "it seems to name lines, and is not used", None, column.read_as("line"), ignore
             )
         elif doubt := _holds_times(column):
-            yield column.remark(
-                f"it holds {doubt}, and is not used. "
-                f'Name its field with --column "FIELD={column.title}", or add {ignore}'
+            yield column.doubt(
+                f"it holds {doubt}, and is not used", None, such_as("column", column.title, "FIELD"), ignore
             )
         elif not usual and (near := _misspelt(column.parsed.name, open_titles)):
             field = open_titles[near]
-            yield column.remark(
-                f'it is not used. If it holds {field}, add --column "{field}={column.title}"; '
-                f"if not, {ignore}"
+            yield column.doubt(
+                "it is not used",
+                None,
+                column.read_as(field, f"it holds {in_words(field)}"),
+                column.to_ignore("not"),
             )
 
 
-def unused_columns(table: Table) -> Iterator[str]:
+def unused_columns(table: Table) -> Iterator[Doubt]:
     """Yield a warning for each unused column of times in one of the plant's tables."""
     for column in table.others:
         if not column.ignored and (doubt := _holds_times(column)):
-            yield column.remark(
-                f'it holds {doubt}, and is not used. Add --ignore "{column.title}" to confirm that'
-            )
+            yield column.doubt(f"it holds {doubt}, and is not used", None, column.to_ignore())
 
 
 def _misspelt(name: str, titles: Collection[str]) -> str | None:
@@ -112,11 +109,13 @@ def _holds_times(column: Column) -> str | None:
     return "times" if has_lengths and any(text.strip("0.,:") for text in column.texts) else None
 
 
-def ambiguous_weight(column: Column, on_calendar: bool) -> Iterator[str]:
+def ambiguous_weight(column: Column, on_calendar: bool) -> Iterator[Doubt]:
     """To a researcher, Weight is a cost. In a plant's export it is as likely to be kilograms."""
     is_heavy = any(is_number(cell) and len(re.split(r"[.,]", str(cell))[0]) > 2 for cell in column.filled)
     if column.parsed.name == "weight" and not column.unit and (on_calendar or is_heavy):
-        yield column.remark(
-            "it is read as the cost of being late. If it is a mass, add "
-            f'--ignore "{column.title}"; if not, confirm it with --column "tardiness_weight={column.title}"'
+        yield column.doubt(
+            "it is read as the cost of being late",
+            None,
+            column.to_ignore("it is a mass"),
+            column.read_as("tardiness_weight", "not"),
         )

@@ -1,24 +1,14 @@
 """What a column of statuses says of each order."""
 
 import re
-from enum import Enum
 
 from ....core.records import shown
 from ....files.grids import Cell, folded, text_of
+from ...model.account import Account
+from ...model.plant import Status
 from ..cells.titles import names_in
 from ..tables.columns import Column
 from ..vocabulary import FURTHER_ORDER_TITLES
-
-
-class Status(Enum):
-    """In the order in which they outrank each other, where a cell holds several words."""
-
-    CANCELLED = "cancelled"
-    DONE = "done"
-    HELD = "on hold"
-    STARTED = "started"
-    OPEN = "open"
-
 
 _WORDS = {
     Status.CANCELLED: (
@@ -97,7 +87,7 @@ def reads_as_statuses(column: Column) -> bool:
     return None not in found and bool(found & {Status.DONE, Status.CANCELLED, Status.STARTED})
 
 
-def statuses_in(column: Column, warnings: list[str]) -> list[Status | None]:
+def statuses_in(column: Column, account: Account) -> list[Status | None]:
     """Return each row's status, None for an empty cell. An order with an unknown one is open."""
     column.require_no_errors()
     if _asks_if_done(column) and column.mostly(is_yes_or_no):
@@ -105,14 +95,14 @@ def statuses_in(column: Column, warnings: list[str]) -> list[Status | None]:
     known = {cell: status_of(cell) for cell in dict.fromkeys(column.filled)}
     if unknown := [shown(cell) for cell, status in known.items() if status is None]:
         way_out = "Write done or cancelled for orders that should not be"
-        warnings.append(
-            column.remark(f"{', '.join(unknown[:5])} is no status that we know, so it is planned. {way_out}")
+        account.doubts.append(
+            column.doubt(f"{', '.join(unknown[:5])} is no status that we know, so it is planned. {way_out}")
         )
     if held := [
         line for line, cell in zip(column.lines, column.cells, strict=True) if known.get(cell) is Status.HELD
     ]:
         text = f"{len(held):,} order(s) on hold are planned. Give them a release date, or leave them out"
-        warnings.append(column.remark(text, held[0]))
+        account.doubts.append(column.doubt(text, held[0]))
     return [
         None if cell is None else Status.OPEN if known[cell] in (None, Status.HELD) else known[cell]
         for cell in column.cells

@@ -1,6 +1,6 @@
 """The table of orders: which column holds what, judged by its values as well as by its title."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from itertools import pairwise
@@ -8,12 +8,14 @@ from itertools import pairwise
 from ....core.records import shown
 from ....files.grids import Cell, Grid, key_of, text_of
 from ....single_machine.instance import MAX_JOBS
+from ...model.edits import RushOrder
 from ..cells.titles import names_in
 from ..settings import TableSettings
 from ..tables.columns import Column, Table, is_number, is_time_of_day
 from ..tables.layout import columns_of, with_fields
 from ..tables.meanings import Meanings, holds_numbers, holds_times
 from ..vocabulary import FURTHER_ORDER_TITLES, OPERATIONS, ORDER_TITLES, TIME_OF_DAY
+from .rush import with_rush_orders
 from .status import could_be_statuses, is_yes_or_no, reads_as_statuses
 
 WAYS_TO_A_DURATION = ("processing_time", "time_per_piece", "rate")
@@ -36,13 +38,16 @@ def order_meanings(settings: TableSettings) -> Meanings:
     return Meanings(ORDER_TITLES, settings.column, FURTHER_ORDER_TITLES, _FITS)
 
 
-def order_table(grid: Grid, settings: TableSettings, known_lines: Collection[str] = ()) -> Table:
+def order_table(
+    grid: Grid, settings: TableSettings, known_lines: Collection[str] = (), added: Sequence[RushOrder] = ()
+) -> Table:
     """Return the orders' table. `known_lines` are those that other tables name."""
     meanings = order_meanings(settings)
     table = columns_of(grid, meanings, settings)
     if len(table.lines) > MAX_JOBS:
         raise grid.error(f"it has {len(table.lines):,} orders, past the limit of {MAX_JOBS:,}")
     table = with_fields(_with_hours_joined(table, meanings), meanings, settings)
+    table = with_rush_orders(table, added, meanings)
     fields = table.fields
     if "due" not in fields and "deadline" in fields and "due" not in settings.column:
         fields["due"] = (
@@ -56,8 +61,8 @@ def order_table(grid: Grid, settings: TableSettings, known_lines: Collection[str
             lambda c: c.filled and not c.mostly(is_number) and {key_of(t) for t in c.texts if t} <= lines,
         )
     if "status" not in settings.column and (taken := _take_by_values(table, "status", reads_as_statuses)):
-        way_out = f'Confirm that with --column "status={taken.title}", or add --ignore "{taken.title}"'
-        table.warnings.append(taken.remark(f"by its values it is read as the orders' status. {way_out}"))
+        choices = taken.read_as("status", "that is right"), taken.to_ignore("not")
+        table.doubts.append(taken.doubt("by its values it is read as the orders' status", None, *choices))
     if "processing_time" in fields and "processing_time" not in settings.column:
         _doubt_the_duration(table, fields["processing_time"])
     return table
@@ -129,24 +134,19 @@ def joined_moment(day: Cell, clock: Cell) -> Cell:
 
 def _doubt_the_duration(table: Table, duration: Column) -> None:
     """Titles such as Time and Length hold a duration only if nothing speaks against it."""
-    confirm = f'--column "processing_time={duration.title}"'
+    confirm = duration.read_as("processing_time", "it is the duration")
     before = next((column for column in table.columns if column.index == duration.index - 1), None)
     if before and _is_hour_of(before, duration):
         cause = f"it could be the duration, or the time of day for {shown(before.title)}"
         rivals = [column for column in table.others if column.could_be_lengths and column.unit]
         if rivals:
-            ways = f'--column "processing_time={rivals[0].title}" or {confirm}'
-            raise duration.error(f"{cause}. Say which column is the duration, with {ways}", table.header_line)
-        table.warnings.append(
-            duration.remark(f"{cause}, and is read as the duration. Confirm that with {confirm}")
-        )
+            raise duration.error(cause, table.header_line, rivals[0].read_as("processing_time"), confirm)
+        table.doubts.append(duration.doubt(f"{cause}, and is read as the duration", None, confirm))
     if duration.parsed.is_a_size and not duration.unit and duration.mostly(is_number):
         if sizes := [column for column in table.others if column.parsed.is_a_size]:
             cause = f"beside {shown(sizes[0].title)} it looks like a size, so no column holds a duration"
-            raise duration.error(f"{cause}. Add one, or if it is a time give {confirm}", table.header_line)
-        table.warnings.append(
-            duration.remark(f"it is read as the duration, not as a size. Confirm that with {confirm}")
-        )
+            raise duration.error(f"{cause}. Add one", table.header_line, confirm)
+        table.doubts.append(duration.doubt("it is read as the duration, not as a size", None, confirm))
 
 
 def order_ids(table: Table) -> list[str]:
@@ -191,14 +191,12 @@ def _repeated(table: Table, column: Column) -> Exception:
         ):
             if other.parsed.name in names_in(OPERATIONS):
                 return column.error(
-                    f"{cause}. Operations that follow one another are not supported in tables. "
-                    f'If they may run in any order, add --column "position={other.title}"',
+                    f"{cause}. Operations that follow one another are not supported in tables",
                     line,
+                    other.read_as("position", "they may run in any order"),
                 )
             if all(text_of(cell).isalnum() for cell in other.cells) and not other.unit:
                 return column.error(
-                    f"{cause}. If {shown(other.title)} tells them apart, "
-                    f'add --column "position={other.title}"',
-                    line,
+                    cause, line, other.read_as("position", f"{shown(other.title)} tells them apart")
                 )
     return column.error(f"{cause}. Give each row its own id, or add a column Position", line)

@@ -10,11 +10,11 @@ from functools import partial
 from ....core.errors import unknown_name
 from ....core.records import shown
 from ....files.grids import Cell, Grid, key_of, text_of
-from ....files.written_numbers import NumberReader
-from ...model.book import LONE_LINE
-from ...model.clock import UNITS
-from ...model.shifts import Shift
-from ..cells.dates import looks_like_date, time_of_day
+from ....files.written_numbers import UNITS, NumberReader
+from ...model.account import Account
+from ...model.calendars import Shift, WorkingHours
+from ...model.plant import LONE_LINE, ProductionLine
+from ..cells.dates import SAY_START, looks_like_date, time_of_day
 from ..cells.weekdays import DayReader
 from ..orders.durations import ANY, Rates, piece_times
 from ..orders.table import joined_moment
@@ -95,14 +95,14 @@ class LineData:
 class PlantTables:
     """The lines are those that any table names. Case and spacing do not tell them apart."""
 
-    def __init__(self, grids: Mapping[str, Grid], settings: TableSettings) -> None:
-        self._settings = settings
+    def __init__(self, grids: Mapping[str, Grid], settings: TableSettings, account: Account) -> None:
+        self._settings, self._account = settings, account
         self.tables = {
             kind: table_of(grids[kind], KINDS[kind], settings)
             for kind in KINDS
             if kind in grids and has_rows(grids[kind], kind)
         }
-        self.warnings = [warning for table in self.tables.values() for warning in table.warnings]
+        account.doubts += (doubt for table in self.tables.values() for doubt in table.doubts)
         self._lines: dict[str, LineData] = {}
         self._listed = False
         for kind, table in self.tables.items():
@@ -151,23 +151,26 @@ class PlantTables:
             twin = next((each for each in self.names if _squeezed(each) == _squeezed(name)), None)
             if self._listed or twin:
                 cause = unknown_name("line", name, [twin] if twin else self.names).partition(" Valid")[0]
-                self.warnings.append(column.remark(f"{cause} It is planned as a line of its own", row))
+                self._account.doubts.append(column.doubt(f"{cause} It is planned as a line of its own", row))
             self._lines[key_of(name)] = LineData(name)
         return self._lines[key_of(name)].name
 
-    def lines(self, times: TimeReader, free_from: int) -> list[LineData]:
+    def lines(self, times: TimeReader) -> list[ProductionLine]:
         """Return every line with its calendar, once all tables have named theirs."""
         if not self._lines:
             self._lines[key_of(LONE_LINE)] = LineData(LONE_LINE)
         for line in self._lines.values():
-            line.available, line.family = free_from, self._settings.current_family
+            line.family = self._settings.current_family
         if table := self.tables.get("lines"):
             self._read_lines(table, times)
         if table := self.tables.get("shifts"):
             self._read_shifts(table, times)
         if table := self.tables.get("downtime"):
             self._read_downtime(table, times)
-        return list(self._lines.values())
+        return [
+            ProductionLine(line.name, line.available, line.family, WorkingHours(line.shifts, line.downtime))
+            for line in self._lines.values()
+        ]
 
     def _meant(self, table: Table) -> list[list[LineData]]:
         named: Iterable[list[str]] = (
@@ -218,9 +221,7 @@ class PlantTables:
 
     def _read_shifts(self, table: Table, times: TimeReader) -> None:
         if times.start is None:
-            raise table.grid.error(
-                'shifts need a calendar. Say when the plan begins, as in --start "2027-01-04 06:00"'
-            )
+            raise table.grid.error("shifts need a calendar. Say when the plan begins", None, SAY_START)
         begins, ends, days = table.require("from"), table.require("to"), table.fields.get("days")
         for column in (begins, ends):
             column.require_filled()
@@ -247,13 +248,15 @@ class PlantTables:
                 line.shifts += [Shift(day, begin or 0, length) for day in its_days or range(7)]
         for line in self._lines.values():
             if not line.shifts:
-                self.warnings.append(
-                    f"{table.grid.origin}: line {shown(line.name)} has no shift, so it works round the clock"
+                self._account.doubts.append(
+                    table.grid.doubt(f"line {shown(line.name)} has no shift, so it works round the clock")
                 )
             elif all(isinstance(shift.day, date) for shift in line.shifts):
-                self.warnings.append(
-                    f"{table.grid.origin}: the shifts of line {shown(line.name)} are all by date. "
-                    "Past the last one they are taken to repeat week by week"
+                self._account.doubts.append(
+                    table.grid.doubt(
+                        f"the shifts of line {shown(line.name)} are all by date. "
+                        "Past the last one they are taken to repeat week by week"
+                    )
                 )
 
     def _read_downtime(self, table: Table, times: TimeReader) -> None:

@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 
 from ....files.grids import Cell, Grid, Line, cleaned
 from ....files.source import Source
-from ....files.written_numbers import UNIT_NAMED
-from ...model.clock import UNITS
+from ....files.written_numbers import UNIT_NAMED, UNITS
 
 MAX_SHEET_ROWS = 1_048_576
 LOCAL_DATE_FORMATS = frozenset((*range(27, 37), *range(50, 59), *range(71, 82)))

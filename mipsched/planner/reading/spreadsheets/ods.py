@@ -12,7 +12,7 @@ from typing import Any
 
 from ....files.grids import MAX_COLUMNS, Cell, Grid, Guard, Line, cleaned, kept_rows
 from ....files.source import Source
-from ...model.clock import UNITS
+from ....files.written_numbers import UNITS
 from .cells import MAX_SHEET_ROWS, Range, sheet_grid, sheet_origin, unit_after_number
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (

@@ -5,14 +5,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import time, timedelta
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from ....core.errors import InputError
 from ....core.records import shown
+from ....files.doubts import Choice, Doubt, Question, doubt_of, such_as
 from ....files.grids import Cell, Grid, folded, text_of
 from ....files.written_numbers import UNIT_NAMED, NumberReader
 from ..cells.dates import looks_like_date
 from ..cells.titles import Title, parsed_title
+from ..vocabulary import in_words
 
 V = TypeVar("V")
 
@@ -116,7 +117,7 @@ class Column:
                 if cell is not None and (type(cell), cell) not in known:
                     known[type(cell), cell] = convert(cell)
             except (ValueError, OverflowError, TypeError) as failure:
-                raise self.error(str(failure), line) from None
+                raise self.failed(failure, line) from None
             values.append(known.get((type(cell), cell)))
         return values
 
@@ -134,12 +135,23 @@ class Column:
             if isinstance(cell, str) and _SPREADSHEET_ERROR.fullmatch(cell):
                 raise self.error(f"the cell shows the spreadsheet's error {cell}. Mend its formula", line)
 
-    def error(self, cause: str, line: int | None = None) -> InputError:
-        return self.grid.error(f"column {shown(self.title)}: {cause}", line)
+    def doubt(self, cause: str, line: int | None = None, *choices: Choice, **more: Any) -> Doubt:
+        return self.grid.doubt(cause, line, *choices, column=self.title, **more)
 
-    def remark(self, text: str, line: int | None = None) -> str:
-        """Return a warning that names the column."""
-        return str(self.error(text, line))
+    def error(self, cause: str, line: int | None = None, *choices: Choice) -> Question:
+        return Question(self.doubt(cause, line, *choices))
+
+    def failed(self, failure: Exception, line: int | None = None) -> Question:
+        """Return a cell's failure with its place."""
+        doubt = doubt_of(failure)
+        return Question(doubt) if doubt.setting else self.error(doubt.cause, line, *doubt.choices)
+
+    def read_as(self, name: str, when: str = "") -> Choice:
+        """Return the choice that gives it a field."""
+        return Choice("column", self.title, name, when)
+
+    def to_ignore(self, when: str = "") -> Choice:
+        return Choice("ignore", self.title, when=when)
 
 
 _FITS_HINT: dict[str, Callable[[Column], bool]] = {
@@ -160,7 +172,7 @@ class Table:
     others: list[Column]
     skipped: list[str] = field(default_factory=list)
     """Remarks on the rows that are surely no data."""
-    warnings: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
 
     @property
     def columns(self) -> list[Column]:
@@ -184,12 +196,9 @@ class Table:
         fits = _FITS_HINT.get(name, lambda _: True)
         candidates = [column for column in self.others if not column.ignored and fits(column)]
         likeliest = min(candidates, key=lambda column: name != "id" and not column.unit, default=None)
+        titles = ", ".join(shown(column.title) for column in self.columns[:20])
         raise self.grid.error(
-            f"no column holds {name}. The titles are {', '.join(shown(c.title) for c in self.columns[:20])}. "
-            + (
-                f'Name the right one, as in --column "{name}={likeliest.title}"'
-                if likeliest
-                else f'Add one, or name it with --column "{name}=TITLE"'
-            ),
+            f"no column holds {in_words(name)}. The titles are {titles}. Add one, or name the right one",
             self.header_line,
+            likeliest.read_as(name) if likeliest else such_as("column", "TITLE", name),
         )

@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from datetime import datetime, time
 from fractions import Fraction
 
+from ....files.doubts import Choice, Doubt
 from ....files.grids import text_of
-from ....files.written_numbers import NumberReader
-from ...model.clock import UNITS
+from ....files.written_numbers import UNITS, NumberReader
+from ..cells.dates import SAY_START
 from .columns import Column
 
 SPREADSHEET_EPOCHS = {False: datetime(1899, 12, 30), True: datetime(1904, 1, 1)}
@@ -18,38 +19,39 @@ _NEAR_DAYS = 400
 """Numbers this close to the start's serial number are more likely dates than minutes."""
 _SERIAL_DAYS = range(45_000, 49_000)
 """The serial numbers of 2023 to 2034, for a table with no start."""
-_AS_LENGTHS = "If it is a time since the start, put its unit in the title or give --unit min"
+_AS_LENGTHS = Choice("unit", "min", when="it is a time since the start")
+_AS_DATES = Choice("date_order", "serial", when="it is a date that lost its format")
 
 
 def refuse_disguised_dates(
     column: Column, start: datetime | None, unit: str | None, numbers: NumberReader
-) -> list[str]:
+) -> list[Doubt]:
     """Raise an InputError if a column of times since the start may hold dates. Return weaker doubts."""
     if column.unit or unit == "min" or not column.filled:
         return []
     first, line = column.filled[0], column.lines[column.cells.index(column.filled[0])]
     for at, cell in zip(column.lines, column.cells, strict=True) if start and not unit else ():
         if isinstance(cell, time) or (isinstance(cell, str) and ":" in cell):
-            raise column.error(f"{cell} has no date. Add one, or for a time since the start give --unit", at)
+            raise column.error(f"{cell} has no date. Add one", at, _AS_LENGTHS)
     texts = set(map(text_of, column.filled))
     if all(re.fullmatch(r"20[1-4][0-9](0[1-9]|1[0-2])[0-3][0-9]", text) for text in texts):
-        way_out = 'Say when the plan begins, as in --start "2027-01-04 06:00"'
-        raise column.error(f"{first} looks like a date. {way_out}. {_AS_LENGTHS}", line)
+        raise column.error(
+            f"{first} looks like a date. Say when the plan begins", line, SAY_START, _AS_LENGTHS
+        )
     years = range(start.year - 1, start.year + 3) if start else range(2023, 2035)
     if all(re.fullmatch(r"[0-9]{4}[0-5][0-9]", text) and int(text[:4]) in years for text in texts):
         cause = f"{first} could be a year and a week, or a month. Write dates, or title weeks as 'Due week'"
-        raise column.error(f"{cause}. {_AS_LENGTHS}", line)
+        raise column.error(cause, line, _AS_LENGTHS)
     read = column.converted(lambda cell: numbers.read(cell) if numbers.seconds(cell) is None else None)
     bare = [number for number in read if number is not None]
     if bare and start and _near_the_start(bare, start.replace(tzinfo=None), column.grid.counts_from_1904):
-        raise column.error(
-            f"{first} could be a date that lost its format, or a time since the start. "
-            "Say which, with --date-order serial or --unit min",
-            line,
-        )
+        raise column.error(f"{first} could mean two things", line, _AS_DATES, _AS_LENGTHS)
     if bare and not start and all(int(number) in _SERIAL_DAYS for number in bare):
-        way_out = "If it is a date that lost its format, give --start and --date-order serial"
-        return [column.remark(f"{first} is read as a time since the start. {way_out}")]
+        return [
+            column.doubt(
+                f"{first} is read as a time since the start, as the plan has no first day", None, _AS_DATES
+            )
+        ]
     return []
 
 

@@ -8,6 +8,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from ....core.records import shown
+from ....files.doubts import Choice
 from ....files.grids import Cell, Grid, Line, folded, text_of
 from ....files.written_numbers import NumberReader
 from ...model.wording import listed
@@ -101,10 +102,8 @@ def columns_of(grid: Grid, meanings: Meanings, settings: TableSettings) -> Table
     hidden = [line for line in lines if line in grid.hidden_rows]
     if hidden and not settings.ignores("hidden rows"):
         cause = f"row {hidden[0]} is" if len(hidden) == 1 else f"rows {listed(hidden)} are"
-        table.warnings.append(
-            f"{grid.origin}: {cause} hidden, and used like the others. Delete what should not be, "
-            'or add --ignore "hidden rows"'
-        )
+        cause += " hidden, and used like the others. Delete what should not be"
+        table.doubts.append(grid.doubt(cause, None, Choice("ignore", "hidden rows", when="that is right")))
     return table
 
 
@@ -155,7 +154,7 @@ def _body(table: Table, header: Header) -> list[Line]:
             if past_total:
                 table.skipped.append(skipped)
             else:
-                table.warnings.append(f"{grid.origin}: {skipped}, as a footer")
+                table.doubts.append(grid.doubt(f"{skipped}, as a footer"))
         elif len(cells) > width and grid.noun == "line":
             raise grid.error(
                 f"it has {len(cells)} cells, and the header has {width}. "

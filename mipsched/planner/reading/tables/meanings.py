@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ....core.errors import unknown_name
 from ....files.grids import Grid
 from ..cells.titles import parsed_title
-from ..vocabulary import CHANGEOVER_TITLES, FURTHER_ORDER_TITLES, ORDER_TITLES, Vocabulary
+from ..vocabulary import CHANGEOVER_TITLES, FURTHER_ORDER_TITLES, ORDER_TITLES, Vocabulary, in_words
 from .columns import Column, is_number
 
 _EXACT, _LOOSE, _FURTHER = -2, -1, 10
@@ -100,8 +100,10 @@ class Meanings:
             )
             if len(rivals) > 1 and rivals[0][0] == rivals[1][0] < _FURTHER and name != "line":
                 one, other = rivals[0][2].title, rivals[1][2].title
-                way_out = "Rename one" if one == other else f'Choose, as in --column "{name}={one}"'
-                raise grid.error(f"both {one!r} and {other!r} could hold {name}. {way_out}", line)
+                cause = f"both {one!r} and {other!r} could hold {in_words(name)}"
+                if one == other:
+                    raise grid.error(f"{cause}. Rename one", line)
+                raise grid.error(cause, line, *(column.read_as(name) for *_, column in rivals[:2]))
             if rivals:
                 fields[name] = rivals[0][2]
         for name in self.fields:
@@ -133,9 +135,10 @@ class Meanings:
             if name not in self.usual and (near := get_close_matches(name, wanted, n=1, cutoff=TYPO)):
                 meant = wanted[near[0]]
                 raise grid.error(
-                    f"unknown column {column.title!r}. Did you mean {meant!r}? If so, correct it or add "
-                    f'--column "{meant}={column.title}". If not, add --ignore "{column.title}"',
+                    f"unknown column {column.title!r}. Did you mean {meant!r}?",
                     line,
+                    column.read_as(meant, "so"),
+                    column.to_ignore("not"),
                 )
 
 

@@ -1,6 +1,5 @@
 """Reads every column of times as exact seconds from time 0, and chooses the instance's clock."""
 
-import math
 import re
 from collections.abc import Iterable, Mapping
 from datetime import date, datetime, time, timedelta
@@ -8,31 +7,35 @@ from fractions import Fraction
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from ....core.errors import InputError
 from ....core.records import shown
+from ....files.doubts import Question, doubt_of, either, such_as
 from ....files.grids import Cell, folded, text_of
-from ....files.written_numbers import UNIT_WORDS, NumberReader
-from ...model.clock import UNITS, Clock
-from ..cells.dates import NEVER_FROM_YEAR, ORDERS, DateReader, Moment, looks_like_date, time_of_day, week_of
+from ....files.written_numbers import UNIT_WORDS, UNITS, NumberReader
+from ...model.account import Account
+from ...model.clock import Clock
+from ...model.plant import Span
+from ...model.rounding import FLOAT_NOISE, whole_seconds
+from ..cells.dates import (
+    NEVER_FROM_YEAR,
+    ORDERS,
+    SAY_START,
+    DateReader,
+    Moment,
+    looks_like_date,
+    time_of_day,
+    week_of,
+)
 from ..settings import TableSettings
 from .columns import Column
 from .disguised_dates import SPREADSHEET_EPOCHS, UNIX_EPOCH, refuse_disguised_dates
 
 MOMENTS = ("release", "due_from", "due", "deadline", "fixed_start")
 
+SAY_ZONE = such_as("timezone", "Europe/Berlin")
+
 _MOST_SETUP_HOURS = 8
 """If the longest setup is a larger number than this, it is not in hours."""
 _NO_DATES = re.compile(r"0+([./-]0+){2}( 0+(:0+)+)?|0{8}")
-_FLOAT_NOISE = Fraction(1, 10**4)
-"""Seconds. A spreadsheet's 5/3 hours is 1.66666666666667, which must not round up to 101 minutes."""
-
-
-class Span(NamedTuple):
-    """The first and last second that a cell stands for. They differ for a `day` with no hour, or a week."""
-
-    first: int
-    last: int
-    day: date | None = None
 
 
 class Measured(NamedTuple):
@@ -53,6 +56,7 @@ class TimeReader:
         fields: Mapping[str, Column],
         numbers: NumberReader,
         settings: TableSettings,
+        account: Account,
         other_dates: Iterable[Cell] = (),
     ) -> None:
         self._numbers, self._settings = numbers, settings
@@ -70,7 +74,7 @@ class TimeReader:
         self._finest = self.unit
         self.how: dict[tuple[str, int], str] = {}
         """How a column was read, by its `key`."""
-        self.warnings: list[str] = []
+        self._account = account
         self._rounded: set[tuple[str, int]] = set()
 
     @property
@@ -88,23 +92,13 @@ class TimeReader:
             start = DateReader([given, *others], self._settings.date_order).read(given).at
             return start.astimezone(self.zone).replace(tzinfo=None) if self.zone and start.tzinfo else start
         except (ValueError, OverflowError) as failure:
-            raise InputError(f"--{flag}: {failure}") from None
-
-    def begin_earlier(self, seconds: int) -> None:
-        """Move time 0 back. Times that were read before must be moved by the caller."""
-        assert self.start is not None
-        self.start = self.clock.wall_time(-self.counted(seconds)).replace(tzinfo=self.start.tzinfo)
+            raise Question(doubt_of(failure, setting=flag)) from None
 
     def counted(self, seconds: int) -> int:
         """Note a time, so that the clock's tick divides it."""
         if seconds % UNITS[self._finest]:
             self._finest = "s" if seconds % UNITS["min"] else "min"
         return seconds
-
-    def whole(self, seconds: Fraction) -> int:
-        """Return a length as whole seconds, or else rounded up to a minute."""
-        is_whole = abs(seconds - round(seconds)) < _FLOAT_NOISE and (round(seconds) or not seconds)
-        return self.counted(round(seconds) if is_whole else 60 * math.ceil(seconds / 60))
 
     def lengths(self, column: Column, numbers: NumberReader | None = None) -> list[int | None]:
         """Return a column's lengths of time."""
@@ -115,11 +109,11 @@ class TimeReader:
         exact = self.exact_length(column, cell, numbers)
         if exact < 0:
             raise ValueError(f"{text_of(cell)} is negative")
-        whole = self.whole(exact)
-        if whole - exact >= _FLOAT_NOISE and column.key not in self._rounded:
+        whole = self.counted(whole_seconds(exact))
+        if whole - exact >= FLOAT_NOISE and column.key not in self._rounded:
             self._rounded.add(column.key)
             text = f"{shown(cell)} is no whole number of seconds. Such times are rounded up to a minute"
-            self.warnings.append(column.remark(text))
+            self._account.doubts.append(column.doubt(text))
         return whole
 
     def exact_length(self, column: Column, cell: Cell, numbers: NumberReader) -> Fraction:
@@ -138,33 +132,30 @@ class TimeReader:
     def _bare_unit(self, column: Column, cell: Cell) -> str:
         if not column.unit and not self._settings.unit:
             if remark := column.parsed.remark:
-                raise ValueError(
-                    f"{remark!r} is not a unit that we know. Give one with --unit s, min, h or d"
+                raise Question(
+                    f"{remark!r} is not a unit that we know", *either("unit", "s", "min", "h", "d")
                 )
             if cell not in (0, "0") and (other := self._unclear_beside) and self.start is None:
-                raise ValueError(self._which_unit(text_of(cell), other))
+                raise _which_unit(text_of(cell), other)
         unit = column.unit or self.unit
         self.named_unit |= bool(column.unit)
         self.how.setdefault(column.key, f"{UNIT_WORDS[unit]}s")
         return unit
-
-    def _which_unit(self, number: str, other: str) -> str:
-        return (
-            f"{number} has no unit, and the processing times are in {UNIT_WORDS[other]}s. "
-            f"Put its unit in the title, or give --unit {other} or --unit min"
-        )
 
     def require_clear_unit(self, column: Column, seconds: Iterable[Fraction]) -> None:
         """Under a calendar a bare number is minutes. Beside hours, refuse setups too small to be minutes."""
         other, largest = self._unclear_beside, max(seconds, default=0)
         is_bare = not column.unit and self.how.get(column.key) == "minutes"
         if other and is_bare and 0 < largest <= _MOST_SETUP_HOURS * UNITS["min"]:
-            raise column.grid.error(self._which_unit(f"the setup {float(largest) / 60:g}", other))
+            doubt = _which_unit(f"the setup {float(largest) / 60:g}", other).doubt
+            raise column.grid.error(doubt.cause, None, *doubt.choices)
 
     def moments(self, column: Column, until: bool = False) -> list[Span | None]:
         """Return a column's times. Where they say `until` when, a day with no hour lasts to its end."""
         if not self.is_calendar(column):
-            self.warnings += refuse_disguised_dates(column, self.start, self._settings.unit, self._numbers)
+            self._account.doubts += refuse_disguised_dates(
+                column, self.start, self._settings.unit, self._numbers
+            )
             return column.converted(lambda cell: self._since_start(column, cell))
         weeks = self._counts_weeks(column)
         spans = column.converted(lambda cell: self._span(cell, until, column, weeks))
@@ -172,7 +163,7 @@ class TimeReader:
         if weeks:
             how = "calendar weeks"
         elif until and any(span and span.day for span in spans):
-            how += "; with no hour, any time that day is on time (--due-time sets one)"
+            how += "; with no hour, any time that day is on time"
         self.how[column.key] = how
         return spans
 
@@ -202,7 +193,7 @@ class TimeReader:
 
     def _since_start(self, column: Column, cell: Cell) -> Span:
         seconds = self.exact_length(column, cell, self._numbers)
-        if abs(seconds - round(seconds)) >= _FLOAT_NOISE:
+        if abs(seconds - round(seconds)) >= FLOAT_NOISE:
             raise ValueError(f"{shown(cell)} is fractional: a time since the start must be whole seconds")
         return Span(self.counted(round(seconds)), round(seconds))
 
@@ -225,11 +216,9 @@ class TimeReader:
         self, cell: Cell, until: bool, column: Column, weeks: bool = False, due_time: bool = True
     ) -> Span | None:
         if self.start is None:
-            raise ValueError(
-                f'{shown(cell)} is a date. Say when the plan begins, as in --start "2027-01-04 06:00"'
-                if looks_like_date(self._as_date(cell, column))
-                else f"{shown(cell)} is not a date, as others in this column are"
-            )
+            if looks_like_date(self._as_date(cell, column)):
+                raise Question(f"{shown(cell)} is a date. Say when the plan begins", SAY_START)
+            raise ValueError(f"{shown(cell)} is not a date, as others in this column are")
         if _NO_DATES.fullmatch(text_of(cell)):
             return None
         if weeks and (monday := week_of(cell, self.start, bare=True)):
@@ -247,7 +236,7 @@ class TimeReader:
         try:
             hour = self._seconds(last_day + time_of_day(str(self._settings.due_time)))
         except ValueError as failure:
-            raise ValueError(f"--due-time: {failure}") from None
+            raise Question(str(failure), setting="due_time") from None
         return Span(hour, hour)
 
     def _seconds(self, wall_time: datetime) -> int:
@@ -261,7 +250,10 @@ class TimeReader:
             return at.astimezone(self.zone).replace(tzinfo=None)
         self._offset = self._offset or at.tzinfo
         if self.start and not self.start.tzinfo and at.astimezone(self._offset).utcoffset() != at.utcoffset():
-            raise ValueError(
-                "the dates are in different time zones. Give the plant's, as in --timezone Europe/Berlin"
-            )
+            raise Question("the dates are in different time zones. Name the plant's", SAY_ZONE)
         return at.astimezone(self._offset).replace(tzinfo=None)
+
+
+def _which_unit(number: str, other: str) -> Question:
+    cause = f"{number} has no unit, and the durations are in {UNIT_WORDS[other]}s. Put its unit in the title"
+    return Question(cause, *either("unit", other, "min"))

@@ -1,36 +1,21 @@
 """Reads the rows of a plan, as a table or as a result, whatever instance it was made for."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
 
-from ....core.result import Result
-from ....files.grids import Cell, Grid
-from ....files.written_numbers import NumberReader
-from ...model.clock import UNITS, Clock
-from ..cells.dates import DateReader
-from ..settings import TableSettings
-from ..tables.columns import Column, Table
-from ..tables.layout import columns_of, with_fields
-from ..tables.meanings import Meanings
-from ..vocabulary import FURTHER_ORDER_TITLES, ORDER_TITLES
+from ...core.result import Result
+from ...files.grids import Grid
+from ...files.written_numbers import UNITS, NumberReader
+from ..model.clock import Clock
+from ..model.plant import PlanRow
+from .cells.dates import SAY_START, DateReader
+from .settings import TableSettings
+from .tables.columns import Column, Table
+from .tables.layout import columns_of, with_fields
+from .tables.meanings import Meanings
+from .vocabulary import FURTHER_ORDER_TITLES, ORDER_TITLES
 
 _TITLES = {"id": (*ORDER_TITLES["id"], *FURTHER_ORDER_TITLES["id"])}
-
-
-class PlanRow(NamedTuple):
-    """Times are seconds from time 0, and None where the plan has none."""
-
-    job: str
-    line: str | None
-    start: int | None
-    end: int | None
-    cells: Mapping[str, Cell]
-    """The whole row, by its titles."""
-    changeover_start: int | None = None
-    changeover: int | None = None
-    lateness: int | None = None
 
 
 def result_rows(result: Result, tick: int) -> list[PlanRow]:
@@ -90,7 +75,7 @@ def _lengths(column: Column, clock: Clock) -> list[int | None]:
 def _moments(column: Column, lines: list[str | None] | list[None], clock: Clock) -> list[int | None]:
     if clock.start is None:
         if column.holds_dates:
-            raise column.error('it holds dates. Say when the plan begins, as in --start "2027-01-04 06:00"')
+            raise column.error("it holds dates. Say when the plan begins", None, SAY_START)
         return _lengths(column, clock)
     dates = DateReader(column.cells, near=clock.start)
     found: list[int | None] = []

@@ -1,31 +1,31 @@
 """Combines the tables of changeovers, by attribute and by line, into each line's setups between families."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from ....core.errors import InputError, unknown_name
-from ....core.records import shown
-from ....files.grids import key_of
-from ....lines import FORBIDDEN
-from ..settings import TableSettings
-from ..tables.columns import Column, Table
-from .matching import (
+from ...core.errors import unknown_name
+from ...core.records import shown
+from ...files.doubts import Doubt, Question
+from ...files.grids import Cell, key_of, text_of
+from ...lines import FORBIDDEN
+from .account import Account
+from .changeovers import (
     ABSENT,
     ANY,
+    MIRROR,
     STARTS,
-    candidates,
-    column_for,
+    Amounts,
     free_pairs,
     gap_error,
     labels_of,
     spellings_merged,
     spread,
 )
-from .tables import Amounts
 
 Current = str | Mapping[int, str] | None
 """What a line is set up for: as the planner gave it, or its last order's cells by their columns' indices."""
@@ -54,41 +54,54 @@ class _Part(NamedTuple):
     place: np.ndarray
 
 
-class SetupReader:
-    """`everyone` is the table of all orders, the done ones included: their names too are known."""
+class Attribute(NamedTuple):
+    """A column of the orders, and the tables of changeovers between its values."""
 
-    def __init__(
-        self, tables: Sequence[Amounts], everyone: Table, lines: list[str], settings: TableSettings
-    ) -> None:
-        self._everyone, self._lines, self._settings = everyone, lines, settings
-        self.by_column: dict[int, list[Amounts]] = {}
-        """The tables, by the index of the orders' column that they go by."""
-        self.remarks: list[str] = []
-        self.warnings: list[str] = []
-        for amounts in tables:
-            if not amounts.lines and len(lines) > 1:
-                amounts.lines = [line for line in lines if _ends_in(amounts.grid.name, line)][:1]
-            own = self.by_column.setdefault(column_for(amounts, everyone, settings).index, [])
-            if same := [each for each in own if (each.what, each.lines) == (amounts.what, amounts.lines)]:
-                raise amounts.grid.error(
-                    f"the changeover {amounts.what}s are already given by {same[0].grid.origin}"
-                )
-            own.append(amounts)
+    column: int
+    kind: str
+    """What messages call one of its values."""
+    known: frozenset[str]
+    """The `key_of` each value that any order has, done ones included."""
+    tables: Sequence[Amounts]
 
-    def read(
-        self, table: Table, currents: Sequence[Current], eligible: np.ndarray, scales: Mapping[str, Fraction]
+
+@dataclass(frozen=True)
+class ChangeoverRules:
+    """The other fields are the planner's settings."""
+
+    attributes: Sequence[Attribute]
+    lines: Sequence[str]
+    missing: str = "refuse"
+    combine: str = "sum"
+    current: str | None = None
+
+    def costs(self) -> Iterator[Fraction]:
+        tables = (amounts for each in self.attributes for amounts in each.tables if amounts.what == "cost")
+        return (value for amounts in tables for value in amounts.values)
+
+    def among(
+        self,
+        orders: Sequence[Sequence[Cell]],
+        currents: Sequence[Current],
+        eligible: np.ndarray,
+        scales: Mapping[str, Fraction],
+        account: Account,
     ) -> Setups:
-        """Return the setups among the orders of `table`. `eligible` says by line and order which can meet."""
-        columns = [column for column in table.columns if column.index in self.by_column]
-        values = [self._values(column, table) for column in columns]
-        keys = list(zip(*values, strict=True)) if values else [()] * len(table.lines)
+        """Return the setups among orders with these cells. `eligible` says which lines can run each."""
+        values = [
+            spellings_merged([text_of(cells[each.column]) for cells in orders], each.tables)
+            if each.kind != "job"
+            else [text_of(cells[each.column]) for cells in orders]
+            for each in self.attributes
+        ]
+        keys = list(zip(*values, strict=True)) if values else [()] * len(orders)
         index = {key: k for k, key in enumerate(dict.fromkeys(keys))}
         family, count = np.array([index[key] for key in keys]), len(index)
         parts: dict[str, list[_Part]] = {"time": [], "cost": []}
         befores = []
-        for a, column in enumerate(columns):
+        for a, attribute in enumerate(self.attributes):
             names = {name: k for k, name in enumerate(dict.fromkeys(values[a]))}
-            befores.append([self._current(each, column, list(names)) for each in currents])
+            befores.append([self._current(each, attribute, list(names), account) for each in currents])
             place, used = (
                 np.array([names[key[a]] for key in index]),
                 np.zeros((len(eligible), len(names)), bool),
@@ -96,7 +109,9 @@ class SetupReader:
             for m, runs in enumerate(eligible):
                 used[m, place[family[runs]]] = True
             for what, own in parts.items():
-                if by_line := self._by_line(what, column, list(names), befores[a], used, scales[what]):
+                if by_line := self._by_line(
+                    what, attribute, list(names), befores[a], used, scales[what], account
+                ):
                     own.append(_Part(by_line, place))
         (times, first_times), (costs, first_costs) = (self._summed(own, count) for own in parts.values())
         for m in (m for m, matrix in enumerate(costs) if matrix.min() == FORBIDDEN):
@@ -114,7 +129,7 @@ class SetupReader:
 
     def _summed(self, parts: list[_Part], count: int) -> tuple[list[np.ndarray], np.ndarray]:
         """Return each line's matrix between families over all attributes, and its row for a first order."""
-        lines, shared, matrices = range(len(self._lines)), {}, []
+        lines, shared, matrices = range(len(self.lines)), {}, []
         for m in lines:
             if (key := tuple(id(part.by_line[m]) for part in parts)) not in shared:
                 shared[key] = self._combined([_between(p.by_line[m], p.place) for p in parts], (count, count))
@@ -127,35 +142,21 @@ class SetupReader:
     def _combined(self, parts: list[np.ndarray], shape: tuple[int, ...]) -> np.ndarray:
         if len(parts) < 2:
             return parts[0] if parts else np.zeros(shape, np.int64)
-        combine = np.max if self._settings.combine_setups == "longest" else np.sum
+        combine = np.max if self.combine == "longest" else np.sum
         return np.where(np.min(parts, axis=0) == FORBIDDEN, FORBIDDEN, combine(parts, axis=0))
 
-    def _kind(self, column: Column) -> str:
-        fields = self._everyone.fields
-        known = {
-            fields[name].index: kind for name, kind in (("family", "family"), ("id", "job")) if name in fields
-        }
-        return known.get(column.index, column.title)
-
-    def _values(self, column: Column, table: Table) -> list[str]:
-        column.require_filled()
-        column.require_no_errors()
-        return (
-            column.texts
-            if column is table.fields["id"]
-            else spellings_merged(column.texts, self.by_column[column.index])
-        )
-
-    def _current(self, current: Current, column: Column, names: list[str]) -> str | None:
+    def _current(
+        self, current: Current, attribute: Attribute, names: list[str], account: Account
+    ) -> str | None:
         """Return the name, among this column's, of what a line is set up for."""
-        tables = self.by_column[column.index]
+        tables = attribute.tables
         sources = {key_of(label) for amounts in tables for label in amounts.sources}
         known = sources | set(map(key_of, names))
         if current is None:
             return None
         if not isinstance(current, str):
-            name = current.get(column.index, "")
-        elif key_of(current) in known or len(self.by_column) == 1:
+            name = current.get(attribute.column, "")
+        elif key_of(current) in known or len(self.attributes) == 1:
             name = current
         else:
             name = next((part for part in re.split(r"\s*[/,;]\s*", current) if key_of(part) in known), "")
@@ -166,30 +167,31 @@ class SetupReader:
                 else next((each for each in names if key_of(each) == key_of(name)), name)
             )
         if isinstance(current, str) and name:
-            is_flag = current == self._settings.current_family
-            flag = "--current-family" if is_flag else f"{tables[0].grid.origin}, for a line's current family"
-            raise InputError(f"{flag}: " + unknown_name(self._kind(column), name, tables[0].sources))
-        last = f"{shown(name)}, which a line ran last" if name else f"a line's present {self._kind(column)}"
-        warning = f"{tables[0].grid.origin}: there is no changeover from {last}, so its first order has none"
-        self.warnings.append(warning)
+            cause = unknown_name(attribute.kind, name, tables[0].sources)
+            if current == self.current:
+                raise Question(cause, setting="current_family")
+            raise tables[0].grid.error(f"a line is set up for an {cause}")
+        last = f"{shown(name)}, which a line ran last" if name else f"a line's present {attribute.kind}"
+        account.doubts.append(
+            tables[0].grid.doubt(f"there is no changeover from {last}, so its first order has none")
+        )
         return None
 
     def _by_line(
         self,
         what: str,
-        column: Column,
+        attribute: Attribute,
         names: list[str],
         currents: list[str | None],
         used: np.ndarray,
         scale: Fraction,
+        account: Account,
     ) -> list[np.ndarray]:
         """Return each line's amounts for one attribute, laid out as `free_pairs`. Its own rows win."""
-        tables = [amounts for amounts in self.by_column[column.index] if amounts.what == what]
+        tables = [amounts for amounts in attribute.tables if amounts.what == what]
         if not tables:
             return []
-        spreads = [
-            spread(each, names, currents, scale, self._settings.missing_setups == "mirror") for each in tables
-        ]
+        spreads = [spread(each, names, currents, scale, self.missing == "mirror") for each in tables]
         given = {
             amounts.lines[0] if amounts.lines else "": matrix
             for amounts, (matrix, _) in zip(tables, spreads, strict=True)
@@ -197,20 +199,21 @@ class SetupReader:
         common = given[""] if "" in given else np.full(spreads[0][0].shape, ABSENT)
         by_line = [
             np.where(given[line] == ABSENT, common, given[line]) if line in given else common
-            for line in self._lines
+            for line in self.lines
         ]
         free, missing = free_pairs(names, currents), np.zeros(common.shape, bool)
         for m, matrix in enumerate(by_line):
             rows = np.append(used[m], np.arange(len(by_line)) == m)
             missing |= (matrix == ABSENT) & ~free & rows[:, None] & used[m]
-        zeros = self._settle(tables[0], column, [*names, *(each or "" for each in currents)], common, missing)
+        zeros = self._settle(
+            tables[0], attribute.kind, [*names, *(each or "" for each in currents)], common, missing, account
+        )
         if zeros or any(defaulted for _, defaulted in spreads):
-            self._doubt_names(tables, column)
+            account.doubts += self._doubted_names(attribute, tables, names)
         for amounts in tables:
-            self._doubt_rows(amounts, column)
             where = f" on {amounts.lines[0]}" if amounts.lines else ""
-            self.remarks.append(
-                f"changeover {what}s by {self._kind(column)}{where}, from {amounts.grid.origin}: "
+            account.remarks.append(
+                f"changeover {what}s by {attribute.kind}{where}, from {amounts.grid.origin}: "
                 f"{amounts.how}{zeros}"
             )
         for matrix in by_line:
@@ -218,7 +221,13 @@ class SetupReader:
         return by_line
 
     def _settle(
-        self, amounts: Amounts, column: Column, befores: list[str], common: np.ndarray, missing: np.ndarray
+        self,
+        amounts: Amounts,
+        kind: str,
+        befores: list[str],
+        common: np.ndarray,
+        missing: np.ndarray,
+        account: Account,
     ) -> str:
         """Refuse pairs that are left out, unless they are to be free. Return a remark on those."""
         count, size = int(missing.sum()), missing.shape[1]
@@ -226,53 +235,31 @@ class SetupReader:
             return ""
         square = missing[:size]
         is_half = square.sum() * 2 == size * (size - 1) > 2 and (common[:size].T[square] != ABSENT).all()
-        if self._settings.missing_setups != "zero":
+        if self.missing != "zero":
             i, j = divmod(int(missing.argmax()), size)
-            raise gap_error(amounts, self._kind(column), (befores[i], befores[j]), count, bool(is_half))
+            raise gap_error(amounts, kind, (befores[i], befores[j]), count, bool(is_half))
         if is_half:
             cause = "it gives each changeover one way only, and the way back counts as 0"
-            self.warnings.append(
-                f"{amounts.grid.origin}: {cause}. If both take as long, give --missing-setups mirror"
-            )
+            account.doubts.append(amounts.grid.doubt(cause, None, MIRROR))
         return f"; {count:,} pair(s) left out count as 0"
 
-    def _strangers(self, amounts: Amounts, column: Column) -> list[str]:
-        whole = next(each for each in self._everyone.columns if each.index == column.index)
-        known = {*map(key_of, whole.texts), ANY, *STARTS, key_of(self._settings.current_family or "")}
-        return [
-            label for label in dict.fromkeys(amounts.sources + amounts.targets) if key_of(label) not in known
-        ]
-
-    def _doubt_names(self, tables: list[Amounts], column: Column) -> None:
+    def _doubted_names(
+        self, attribute: Attribute, tables: list[Amounts], names: list[str]
+    ) -> Iterator[Doubt]:
         """A name that no order has is harmless, unless the pair that it was meant for got a default."""
         labels = set().union(*map(labels_of, tables))
-        unlisted = [shown(name) for name in dict.fromkeys(column.texts) if key_of(name) not in labels]
+        unlisted = [shown(name) for name in names if key_of(name) not in labels]
+        known = {*attribute.known, ANY, *STARTS, key_of(self.current or "")}
         for amounts in tables:
-            if strangers := [shown(name) for name in self._strangers(amounts, column)]:
-                cause = f"no order has the {self._kind(column)} {', '.join(strangers[:5])}"
+            given = dict.fromkeys(amounts.sources + amounts.targets)
+            if strangers := [shown(label) for label in given if key_of(label) not in known]:
+                cause = f"no order has the {attribute.kind} {', '.join(strangers[:5])}"
                 cause += f", and {', '.join(unlisted[:5])} has no entry" if unlisted else ""
-                warning = (
-                    f"{amounts.grid.origin}: {cause}. If that is a typo, "
-                    "its changeovers have taken the default"
+                yield amounts.grid.doubt(
+                    f"{cause}. If that is a typo, its changeovers have taken the default"
                 )
-                self.warnings.append(warning)
-
-    def _doubt_rows(self, amounts: Amounts, column: Column) -> None:
-        strangers = set(map(key_of, self._strangers(amounts, column)))
-        for other in candidates(self._everyone) if strangers else ():
-            if other.index != column.index and len(strangers & set(map(key_of, other.texts))) > 1:
-                cause = f"its entries for values of {shown(other.title)} are not used"
-                warning = (
-                    f"{amounts.grid.origin}: {cause}. Add a column Attribute that says what each row goes by"
-                )
-                self.warnings.append(warning)
 
 
 def _between(matrix: np.ndarray, at: np.ndarray) -> np.ndarray:
     is_plain = len(at) == matrix.shape[1] and (at == np.arange(len(at))).all()
     return matrix[: len(at)] if is_plain else matrix[np.ix_(at, at)]
-
-
-def _ends_in(sheet: str, line: str) -> bool:
-    """Say whether a sheet is named for a line, as `Changeovers L1` is."""
-    return bool(re.search(rf"\w\W+{re.escape(key_of(line))}\W*$", key_of(sheet)))

@@ -1,0 +1,219 @@
+"""From the model to an instance: what is still to do, in whole ticks and whole costs."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache
+from itertools import chain
+
+import numpy as np
+
+from ...core.errors import InputError
+from ...files.doubts import Doubt, Question, doubt_of
+from ...files.written_numbers import UNITS
+from ...single_machine.instance import Job
+from .book import Book, Orders, Placement, PlantOrders, Previous
+from .calendars import Shift
+from .clock import Clock
+from .edits import Breakdown, ExtraShift, Pin, only
+from .holding import hold_in_place
+from .plant import Operation, PlantModel, ProductionLine
+from .progress import progress_of
+from .rounding import whole_durations
+from .ticks import TickedLine, TickedOrder, TickedPlant
+
+MAX_COST_SCALE = 10**9
+
+_NOT_CARRIED = (
+    *("id", "processing_time", "release", "due_from", "due"),
+    *("earliness_weight", "tardiness_weight", "family", "line"),
+)
+"""The plan has its own columns for these."""
+_LATEST_YEAR = 9000
+
+
+def compiled(model: PlantModel) -> Orders | PlantOrders:
+    """Return the simplest instance that holds every rule of the model, with its book."""
+    return _Compiler(model).instance()
+
+
+class _Compiler:
+    def __init__(self, model: PlantModel) -> None:
+        self.model, self.account = model, model.account.copy()
+        self.progress = progress = progress_of(model, self.account)
+        self.lead = -min([0, *(start for _, start in progress.running.values())])
+        """By how much time 0 moves back, for work that began before it."""
+        self.operations = self._with_pins(progress.open)
+        if not self.operations:
+            raise Question(
+                "every order is done or cancelled, so there is nothing to plan", origin=model.origin
+            )
+        self.lines = [self._with_edits(line) for line in model.lines]
+        self.seconds = whole_durations(self.operations, self.account)
+        self.clock = self._clock()
+        self.tick = UNITS[self.clock.tick]
+
+    def _with_pins(self, operations: list[Operation]) -> list[Operation]:
+        pins = {pin.order: pin for pin in only(Pin, self.model.edits)}
+        return [
+            replace(each, work={pin.line: each.work[pin.line]}, fixed_start=self.model.clock.read(pin.start))
+            if (pin := pins.get(each.id)) and pin.line in each.work
+            else each
+            for each in operations
+        ]
+
+    def _with_edits(self, line: ProductionLine) -> ProductionLine:
+        hours, clock = line.hours, self.model.clock
+        for edit in (*only(Breakdown, self.model.edits), *only(ExtraShift, self.model.edits)):
+            if edit.line in (None, line.name):
+                begin, end = clock.read(edit.start), clock.read(edit.end)
+                if isinstance(edit, Breakdown):
+                    hours = hours.closed(begin, end)
+                elif hours.shifts:
+                    at = clock.wall_time(begin)
+                    shift = Shift(at.date(), at.hour * 3600 + at.minute * 60 + at.second, end - begin)
+                    hours = replace(hours, shifts=[*hours.shifts, shift])
+        return replace(line, hours=hours, available=max(line.available, self.model.present.now))
+
+    def _clock(self) -> Clock:
+        """Return a clock in whose ticks every time is whole."""
+        clock, progress = self.model.clock, self.progress
+        times = chain(
+            (self.model.present.now, self.lead),
+            (row.start or 0 for row in progress.rows.values()),
+            (each.fixed_start or 0 for each in self.operations),
+            *(
+                chain(*line.hours.downtime, *(shift[1:3] for shift in line.hours.shifts))
+                for line in self.lines
+            ),
+            *(each.values() for each in self.seconds),
+        )
+        clock = clock.dividing(math.gcd(*set(times)))
+        return replace(clock, start=clock.earlier_start(self.lead)) if self.lead else clock
+
+    def _ticks(self, seconds: int) -> int:
+        return (seconds + self.lead) // self.tick
+
+    def instance(self) -> Orders | PlantOrders:
+        model, account, progress = self.model, self.account, self.progress
+        plant = self._in_ticks(self._cost_scale())
+        try:
+            frozen = hold_in_place(plant, progress.moved_by(self.lead), account, model.origin)
+            instance = plant.instance()
+        except InputError as failure:
+            raise Question(doubt_of(failure, origin=model.origin)) from None
+        self._require_in_the_calendar(instance)
+        if self.clock.start:
+            zone = f" in {self.clock.zone}" * bool(self.clock.zone)
+            account.remarks.append(f"time 0 is {self.clock.start:%A %Y-%m-%d %H:%M}{zone}")
+        operations, family = self.operations, model.fields.get("family")
+        instance.book = Book(
+            clock=self.clock,
+            named_unit=model.named_unit or self.clock.tick != self.clock.unit,
+            families=None if family is None else [each.text(family) for each in operations],
+            carried=[(model.titles[k], [each.cells[k] for each in operations]) for k in self._carried()],
+            undated=frozenset(k for k, each in enumerate(operations) if each.due is None),
+            account=account,
+            origin=model.origin,
+            operations=operations,
+            left_out=progress.left_out,
+            due_days={k: each.due.day for k, each in enumerate(operations) if each.due and each.due.day},
+            has_own_setups="setup_time" in model.fields,
+            line=plant.lines[0].name,
+            available=plant.lines[0].available,
+            previous=model.present.plan and self._previous(frozen),
+        )
+        return instance
+
+    def _cost_scale(self) -> int:
+        weights = {weight for each in self.operations for weight in (each.early_cost, each.late_cost)}
+        amounts = chain((weight * self.tick for weight in weights), self.model.changeovers.costs())
+        if (scale := math.lcm(*{amount.denominator for amount in amounts})) > MAX_COST_SCALE:
+            cause = "the weights or costs are fractional, with too many decimals to be exact. Round them"
+            raise Question(cause, origin=self.model.origin)
+        return scale
+
+    def _in_ticks(self, scale: int) -> TickedPlant:
+        model, last = self.model, self.progress.last
+        setups = model.changeovers.among(
+            [each.cells for each in self.operations],
+            [last.get(line.name, line.current) for line in self.lines],
+            np.array([[line.name in each for each in self.seconds] for line in self.lines]),
+            {"time": Fraction(1, self.tick), "cost": Fraction(scale)},
+            self.account,
+        )
+        lines = [
+            TickedLine(
+                line.name, self._ticks(line.available), current, line.hours.moved_by(self.lead), *matrices
+            )
+            for line, current, *matrices in zip(self.lines, setups.currents, *setups[2:6], strict=True)
+        ]
+        whole = cache(lambda weight: int(weight * self.tick * scale))
+        orders = [
+            TickedOrder(
+                self._job(each, whole),
+                {line: length // self.tick for line, length in seconds.items()},
+                family,
+                each.text(model.fields.get("family")) or None,
+                None if each.deadline is None else self._ticks(each.deadline),
+                self._fixed_start(each),
+                each.can_pause,
+            )
+            for each, seconds, family in zip(
+                self.operations, self.seconds, setups.family.tolist(), strict=True
+            )
+        ]
+        return TickedPlant(model.name, self.clock, scale, setups.names, lines, orders)
+
+    def _job(self, operation: Operation, whole: Callable[[Fraction], int]) -> Job:
+        release, due = max(operation.release, self.model.present.now), operation.due
+        if due is None:
+            return Job(operation.id, 0, self._ticks(release), tardiness_weight=0)
+        times = release, due.last, due.first if operation.due_from is None else operation.due_from
+        try:
+            release, last, first = map(self._ticks, times)
+            return Job(
+                operation.id, 0, release, last, first, whole(operation.early_cost), whole(operation.late_cost)
+            )
+        except InputError as failure:
+            raise Question(doubt_of(failure, origin=self.model.origin)) from None
+
+    def _fixed_start(self, operation: Operation) -> int | None:
+        if operation.fixed_start is None or operation.id in self.progress.running:
+            return None
+        if operation.fixed_start < self.model.present.now:
+            cause = f"the fixed start of order {operation.id} has passed, so it is planned like any other"
+            self.account.doubts.append(Doubt(cause, origin=self.model.origin))
+            return None
+        return self._ticks(operation.fixed_start)
+
+    def _require_in_the_calendar(self, instance: Orders | PlantOrders) -> None:
+        is_plant, start = isinstance(instance, PlantOrders), self.clock.start
+        ends = [t.end_at(t.horizon) for t in instance.working_time] if is_plant else [instance.horizon]  # type: ignore[union-attr]
+        dates = (abs(date) for job in instance.jobs for date in (job.due, job.due_from))
+        years = max(*ends, *dates) * self.tick / UNITS["d"] / 365
+        if start and not years < min(start.year - 1, _LATEST_YEAR - start.year):
+            cause = f"the times reach {years:,.0f} years from the start, past the calendar's limit"
+            raise Question(cause, origin=self.model.origin)
+
+    def _carried(self) -> list[int]:
+        """Return the columns that the plan repeats, as they were typed."""
+        fields = self.model.fields
+        taken = {fields.get(name) for name in _NOT_CARRIED}
+        others = (k for k in range(len(self.model.titles)) if k not in taken)
+        return sorted(others, key=lambda k: k != fields.get("quantity"))
+
+    def _previous(self, frozen: frozenset[int]) -> Previous:
+        progress = self.progress
+        placed = {
+            j: Placement(
+                row.line,
+                self._ticks(row.start or 0),
+                self._ticks(row.end or 0),
+                None if row.lateness is None else row.lateness > 0,
+            )
+            for j, each in enumerate(self.operations)
+            if (row := progress.rows.get(each.id))
+        }
+        return Previous(placed, progress.done, self._ticks(progress.now), frozen, progress.finished)

@@ -1,0 +1,46 @@
+"""What a planner adds to the tables. Times are `Clock.written`, so they outlast any export."""
+
+from collections.abc import Iterable
+from typing import Annotated, Literal, TypeVar
+
+from pydantic import Field
+
+from ...core.records import Record
+
+
+class Pin(Record):
+    kind: Literal["pin"] = "pin"
+    order: str
+    line: str
+    start: str
+
+
+class RushOrder(Record):
+    kind: Literal["rush order"] = "rush order"
+    cells: dict[str, str]
+    """By the titles of the orders' columns."""
+
+
+class _Stretch(Record):
+    line: str | None = None
+    """With none, it holds for all."""
+    start: str
+    end: str
+
+
+class Breakdown(_Stretch):
+    kind: Literal["breakdown"] = "breakdown"
+
+
+class ExtraShift(_Stretch):
+    kind: Literal["extra shift"] = "extra shift"
+
+
+Edit = Annotated[Pin | RushOrder | Breakdown | ExtraShift, Field(discriminator="kind")]
+
+E = TypeVar("E")
+
+
+def only(kind: type[E], edits: Iterable[Edit]) -> list[E]:
+    """Return the edits of one kind."""
+    return [edit for edit in edits if isinstance(edit, kind)]

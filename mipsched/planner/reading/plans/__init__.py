@@ -1,1 +1,0 @@
-"""An earlier plan, and how far it has got."""
