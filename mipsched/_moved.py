@@ -99,6 +99,9 @@ _PLACES = {
     "lines.bounds.least": ["lines.bounds.least_costs"],
     "lines.bounds.start": ["lines.bounds.first_multipliers"],
     "lines.plain": ["lines.as_single_machine"],
+    "lines.bounds.setups": ["lines.detours"],
+    _ONE + "bounds.lagrangian.grid": [_ONE + "bounds.grid"],
+    _ONE + "lagrangian.grid": [_ONE + "bounds.grid"],
     "looms.diary": ["looms.resource_profile"],
     "looms.search.market": ["looms.search.decomposition"],
     "looms.search.steering": ["looms.search.multipliers"],
@@ -123,6 +126,13 @@ _PLACES = {
 """By a module's or a package's old path, the modules that hold its names now."""
 
 _RENAMED = {
+    "BatchAscent": "PlantBatchAscent",
+    "Layout": "PlantLayout",
+    "Network": "Cells",
+    "NgProof": "PlantNgProof",
+    "Rules": "LineTables",
+    "Start": "PlanGuide",
+    "start_from": "guide_from_plan",
     "Diary": "ResourceProfile",
     "Market": "Decomposition",
     "Plan": "StudyPlan",

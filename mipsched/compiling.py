@@ -83,20 +83,20 @@ def _instance(part: Part) -> Instance:
 def _proof_of_plant(run: Run[Any]) -> Steps:
     """The proof would close so small a plant early, so each of its parts is begun here."""
     from .core.chores import Chores
-    from .lines.bounds.batches.ascent import BatchAscent
+    from .lines.bounds.batches.ascent import PlantBatchAscent
     from .lines.bounds.closing.branching import Branching
     from .lines.bounds.job_paths.ascent import JobAscent
-    from .lines.bounds.proof import Proof
+    from .lines.bounds.proof import Proof as PlantProof
     from .lines.dispatch import offer_first_plan
 
     offer_first_plan(run)
-    start = (proof := Proof(run)).start()
+    start = (proof := PlantProof(run)).start()
     yield from proof.proving(
-        islice((batches := BatchAscent(run.instance, start)).stages(run.budget, run.objective or 0), 1)
+        islice((batches := PlantBatchAscent(run.instance, start)).stages(run.budget, run.objective or 0), 1)
     )
     jobs = JobAscent(run.instance, start, batches.multipliers)
-    yield from proof.proving(islice(jobs.rounds(run.budget, run.objective or 0, batches.time_prices()), 2))
-    yield from islice(proof.remembering(batches.multipliers, batches.time_prices()), 1)
+    yield from proof.proving(islice(jobs.rounds(run.budget, run.objective or 0, batches.time_values()), 2))
+    yield from islice(proof.remembering(batches.multipliers, batches.time_values()), 1)
     yield from islice(Branching(run, jobs, lambda sequences: None, Chores()).steps(), 1)
     yield from proof.steps()
 

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from .errors import Refusal
@@ -62,6 +62,11 @@ def free_memory() -> int:
         if (address_space := process.rlimit(psutil.RLIMIT_AS)[0]) > 0:
             limits.append(address_space - process.memory_info().vms)
     return min(limits)
+
+
+def sizes_that_fit(sizes: Sequence[int], bytes_each: int) -> list[int]:
+    """Return the first of these sizes, and the others if that many items fit into the free memory."""
+    return [sizes[0], *(size for size in sizes[1:] if size * bytes_each < free_memory())]
 
 
 def require_memory(size: float, what: str, way_out: str) -> None:

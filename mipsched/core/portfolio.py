@@ -33,6 +33,14 @@ class GapOptions(Options):
     gap: float = Field(0.0, ge=0, lt=1, description="stop once the proven gap is this small: 0.01 is 1%")
 
 
+class SearchOptions(Options):
+    iterations: int | None = Field(
+        None,
+        ge=0,
+        description="stop after this many steps; with one thread and a seed, runs then repeat exactly",
+    )
+
+
 def portfolio_method(
     summary: str,
     work: Callable[[Run[Any], Any], object],

@@ -1,6 +1,6 @@
 """A schedule as users see it, and its cost as a checker finds it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -39,6 +39,16 @@ def whole_field(row: Row, name: str, place: str) -> int:
         return value if type(value) is int else whole_number(value)
     except ValueError as failure:
         raise ScheduleFault(f"{place}: {name}: {failure}") from None
+
+
+def indices_of(order: Iterable[object], position: Mapping[str, int]) -> list[int]:
+    """Return the indices of the jobs with these ids. One that is unknown or repeated is a ScheduleFault."""
+    indices: dict[int, None] = {}
+    for job in map(str, order):
+        if job not in position or position[job] in indices:
+            raise ScheduleFault(f"job {job} {'runs twice' if job in position else 'is not in the instance'}")
+        indices[position[job]] = None
+    return list(indices)
 
 
 def in_user_units(cost: int, cost_scale: int) -> float:

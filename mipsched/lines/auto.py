@@ -4,14 +4,14 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from ..core.chores import Chores
-from ..core.portfolio import GapOptions, Steps, portfolio_method, prove_beside
+from ..core.portfolio import GapOptions, SearchOptions, Steps, portfolio_method, prove_beside
 from ..core.run import Run
 from .as_single_machine import as_single_machine, solve_as_single_machine
 from .dispatch import offer_first_plan
 from .instance import Plant
 from .nearest import nearest_of, report_conflict, report_nearest
 from .rules import CLASSIC_RULES
-from .search.method import SearchOptions, annealers, break_ties
+from .search.method import annealers, break_ties
 
 if TYPE_CHECKING:
     from .search.annealing import Annealer

@@ -54,7 +54,7 @@ def _is_proven(run: Run[Plant], conflict: Conflict, seconds: float) -> bool:
     relaxed = with_only(run.instance, *conflict)
     if arcs_of(relaxed) > PARAMS.most_arcs:
         return False
-    model, part = PlantModel(relaxed, priced=False).model, run.part(seconds, threads=1)
+    model, part = PlantModel(relaxed, minimises=False).model, run.part(seconds, threads=1)
     return solve_model(part, model, lambda _: None, parameters={"linearization_level": 2}).infeasible
 
 

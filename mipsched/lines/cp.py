@@ -23,11 +23,11 @@ if TYPE_CHECKING:
     from .search.annealing import Annealer
 
 
-def _is_infeasible(run: Run[Plant], priced: bool, parameters: Mapping[str, Any] | None = None) -> bool:
+def _is_infeasible(run: Run[Plant], minimises: bool, parameters: Mapping[str, Any] | None = None) -> bool:
     """Search from the run's start until it is over, reporting schedules and bounds."""
     plant = run.instance
     with cut_short_by(run.budget):
-        model = PlantModel(plant, priced)
+        model = PlantModel(plant, minimises)
     if run.start:
         model.hint(plan_from_schedule(plant, run.start))
         run.start_taken()
@@ -36,7 +36,7 @@ def _is_infeasible(run: Run[Plant], priced: bool, parameters: Mapping[str, Any] 
         run.offer(schedule_of(plant, model.plan(values)))
 
     return solve_model(
-        run, model.model, offer, run.prove if priced else None, parameters=parameters
+        run, model.model, offer, run.prove if minimises else None, parameters=parameters
     ).infeasible
 
 
@@ -48,7 +48,7 @@ def _explain(run: Run[Plant], annealer: "Annealer") -> None:
 def offer_any_schedule(run: Run[Plant], annealer: "Annealer") -> None:
     """Look for a schedule at any cost, or prove and explain that there is none."""
     try:
-        if _is_infeasible(run, priced=False):
+        if _is_infeasible(run, minimises=False):
             _explain(run, annealer)
     except OutOfTime:
         return
@@ -57,18 +57,18 @@ def offer_any_schedule(run: Run[Plant], annealer: "Annealer") -> None:
 def improve(run: Run[Plant]) -> None:
     """Search and prove from the run's start, with no compiled code. Infeasibility is left to the caller."""
     with suppress(OutOfTime):
-        _is_infeasible(run, priced=True)
+        _is_infeasible(run, minimises=True)
 
 
 def _solve(run: Run[Plant], _options: Options) -> None:
-    if _is_infeasible(run, priced=True):
+    if _is_infeasible(run, minimises=True):
         searches = annealers(run, offer_first_plan(run), 1, timed_rounds=True)
         report_nearest(run, lambda: nearest_of(searches))
         _explain(run, searches[0])
 
 
 def _bound_at_root(run: Run[Plant], _options: Options) -> None:
-    if _is_infeasible(run, priced=True, parameters=AT_ROOT):
+    if _is_infeasible(run, minimises=True, parameters=AT_ROOT):
         run.prove_infeasible()
 
 

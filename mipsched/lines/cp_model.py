@@ -43,10 +43,10 @@ def require_room(plant: Plant) -> None:
 class PlantModel:
     """The variables `on[m, j]` and `end[m, j]` exist for each line that can run a job within its rules.
 
-    With `priced` false there is no objective.
+    With `minimises` false there is no objective.
     """
 
-    def __init__(self, plant: Plant, priced: bool = True) -> None:
+    def __init__(self, plant: Plant, minimises: bool = True) -> None:
         self.plant = plant
         self.model = cp_model.CpModel()
         self.on: dict[tuple[int, int], Any] = {}
@@ -58,9 +58,9 @@ class PlantModel:
         for j in range(plant.size):
             lines = [m for m in range(len(plant.lines)) if (m, j) in self.on]
             self.model.add_exactly_one(self.on[m, j] for m in lines)
-            if priced and lines:
+            if minimises and lines:
                 self._add_cost(j, lines)
-        if priced:
+        if minimises:
             self.model.minimize(cp_model.LinearExpr.sum(self._costs))
 
     def plan(self, values: Any) -> Plan:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
@@ -15,7 +15,15 @@ from .plan import Plan, schedule_of
 
 if TYPE_CHECKING:
     from .conflicts import Conflict
-    from .search.annealing import Annealer
+
+
+class PlantSearch(Protocol):
+    """What the reports need of an annealer."""
+
+    run: Run[Plant]
+    nearest: tuple[int, float, Sequence[Sequence[int]]]
+
+    def short_round(self) -> Steps: ...
 
 
 def nearest_rows(plant: Plant, plan: Plan) -> list[Row]:
@@ -37,7 +45,7 @@ def nearest_rows(plant: Plant, plan: Plan) -> list[Row]:
     return marked
 
 
-def nearest_of(annealers: "Sequence[Annealer]") -> Plan:
+def nearest_of(annealers: Sequence[PlantSearch]) -> Plan:
     """Return the plan that came closest to keeping every rule in any of these searches."""
     from .timing import best_plan
 
@@ -64,7 +72,7 @@ def report_nearest(run: Run[Plant], nearest: Callable[[], Plan]) -> None:
     run.ledger.reviews.append(with_nearest)
 
 
-def report_conflict(run: Run[Plant], conflict: "Conflict", annealer: "Annealer") -> Steps:
+def report_conflict(run: Run[Plant], conflict: "Conflict", annealer: PlantSearch) -> Steps:
     """End a run whose plant is proven infeasible, after reducing the conflict and looking for a near plan."""
     from .conflicts import conflict_rows, describe, reduced
 

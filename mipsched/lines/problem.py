@@ -3,9 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar
 
-from ..core.errors import ScheduleFault
 from ..core.problem import Problem
-from ..core.schedule import Schedule
+from ..core.schedule import Schedule, indices_of
 from . import chart, check, document
 from .dispatch import dispatch
 from .instance import Plant
@@ -41,13 +40,7 @@ class LinesProblem(Problem[Plant]):
         """Each job in turn goes to the line on which it ends first. Then all are timed exactly."""
         from .timing import timed
 
-        ids = [str(job) for job in order]
-        for job in ids:
-            if job not in instance.position:
-                raise ScheduleFault(f"job {job} is not in the instance")
-        if len(set(ids)) < len(ids):
-            raise ScheduleFault(f"job {next(job for job in ids if ids.count(job) > 1)} runs twice")
-        plan = dispatch(instance, (instance.position[job] for job in ids))
+        plan = dispatch(instance, indices_of(order, instance.position))
         return timed(instance, [line.jobs.tolist() for line in plan])
 
 

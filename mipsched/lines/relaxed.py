@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .bounds.setups import matrices_among
+from .detours import matrices_among
 from .instance import FORBIDDEN, Order, Plant
 
 

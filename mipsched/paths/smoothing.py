@@ -5,11 +5,14 @@ a blend of all nearly shortest paths. That says far more than one path's subgrad
 proposes multipliers; bounds always come from exact paths. The smoothing is ours.
 """
 
+from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..core.budget import Budget
+from ..core.chores import Chores
 from ..numerics.compiled import leaf, soft_min
 from ..numerics.dual_ascent import maximise
 from .graph import Graph
@@ -70,6 +73,85 @@ def blended(
     return total
 
 
+class Subproblem(NamedTuple):
+    """A machine's graph, and its weight in the bound. A node with a job past its last one runs none."""
+
+    graph: Graph
+    widths: np.ndarray
+    """Of smoothing, by step."""
+    weight: float
+    rows: np.ndarray
+    """Which of the shared multipliers each of its jobs earns."""
+    own_cost: np.ndarray | float = 0.0
+    """What each of its jobs costs, apart from its arcs."""
+
+
+class Region(NamedTuple):
+    """How far the multipliers may move: first each alone, then along each row of `together`."""
+
+    low: np.ndarray
+    high: np.ndarray
+    step: np.ndarray
+    """A typical move of each. Curvature goes as one over the width, so in these units it is about 1."""
+    together: np.ndarray
+    cap: np.ndarray | float = np.inf
+    """What each job costs on no path. No multiplier gains by passing it."""
+    runs: np.ndarray | float = 1.0
+    """How often each job runs."""
+
+
+class Climbed(NamedTuple):
+    multipliers: np.ndarray
+    move: np.ndarray
+    """By variable of the region."""
+
+
+def climb(
+    subproblems: Sequence[Subproblem],
+    multipliers: np.ndarray,
+    region: Region,
+    unit: float,
+    evaluations: int,
+    budget: Budget,
+    chores: Chores | None = None,
+) -> Climbed:
+    """Return the multipliers with the best smoothed bound that so many evaluations find.
+
+    `unit` is a typical width. Other threads may take a subproblem each as `chores`.
+    """
+    n, step, cap, helped = len(multipliers), region.step, region.cap, chores or Chores()
+    blends, values = [empty_blend(each.graph) for each in subproblems], list[float]()
+
+    def at(point: np.ndarray) -> np.ndarray:
+        return multipliers + (step * point)[:n] + (step * point)[n:] @ region.together
+
+    def solved(k: int, trial: np.ndarray) -> tuple[float, np.ndarray]:
+        path, ran = blend_of(own := subproblems[k], trial, blends[k])
+        return own.weight * path, own.weight * np.bincount(own.rows, ran, n)
+
+    def dual(point: np.ndarray) -> tuple[float, np.ndarray]:
+        capped = np.minimum(trial := at(point), cap)
+        paths, ran = zip(*helped.do([partial(solved, k, capped) for k in range(len(blends))]), strict=True)
+        values.append(sum(paths) + (capped * region.runs).sum())
+        missed = region.runs - sum(ran)
+        slope = np.where(trial < cap, missed, np.minimum(missed, 0) * (trial == cap))
+        return (values[-1] - values[0]) / unit, np.append(slope, region.together @ slope) * step / unit
+
+    def enough(done: int, *_: object) -> bool:
+        has_no_path = values[0] > _FAR / 2
+        return done >= evaluations or has_no_path
+
+    limits = region.low / step, region.high / step
+    best = maximise(dual, np.zeros(len(step)), limits, budget, enough, gtol=3e-3, ftol=1e-9).best
+    return Climbed(np.minimum(at(best), cap), step * best)
+
+
+def blend_of(own: Subproblem, multipliers: np.ndarray, blend: Blend) -> tuple[float, np.ndarray]:
+    """Fill `blend`. Return the smoothed cost of the shortest path, and how often each of its jobs runs."""
+    ran, credits = np.zeros(len(own.rows) + 1), np.append(multipliers[own.rows] - own.own_cost, 0.0)
+    return blended(own.graph, credits, own.widths, blend, ran), ran[:-1]
+
+
 class Box(NamedTuple):
     """Where the multipliers may go, and the size of a typical change in each."""
 
@@ -81,24 +163,9 @@ class Box(NamedTuple):
 def better_multipliers(
     graph: Graph, multipliers: np.ndarray, widths: np.ndarray, box: Box, evaluations: int, budget: Budget
 ) -> np.ndarray:
-    """Return the multipliers in `box` with the best smoothed bound that `evaluations` of it find."""
-    blend, runs = empty_blend(graph), np.zeros(len(multipliers))
-    # Curvature goes as one over the width, so these units make it about 1 for every job.
-    unit = float(widths.mean())
-    stretch = unit * np.sqrt(box.scale / box.scale.mean())
-    base = None
-
-    def dual(point: np.ndarray) -> tuple[float, np.ndarray]:
-        nonlocal base
-        trial = multipliers + stretch * point
-        value = blended(graph, trial, widths, blend, runs) + trial.sum()
-        base = value if base is None else base
-        return (value - base) / unit, (1 - runs) * stretch / unit
-
-    def enough(done: int, _: np.ndarray, value: float) -> bool:
-        has_no_path = base is not None and base + value * unit > _FAR / 2
-        return done >= evaluations or has_no_path
-
-    limits = (box.low - multipliers) / stretch, (box.high - multipliers) / stretch
-    best = maximise(dual, np.zeros(len(multipliers)), limits, budget, enough, gtol=3e-3, ftol=1e-9).best
-    return multipliers + stretch * best
+    """As `climb`, for one machine whose multipliers each move alone."""
+    n, unit = len(multipliers), float(widths.mean())
+    step = unit * np.sqrt(box.scale / box.scale.mean())
+    region = Region(box.low - multipliers, box.high - multipliers, step, np.zeros((0, n)))
+    alone = Subproblem(graph, widths, 1.0, np.arange(n))
+    return climb([alone], multipliers, region, unit, evaluations, budget).multipliers

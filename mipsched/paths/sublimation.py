@@ -177,19 +177,15 @@ class Sublimation:
     def _improve_multipliers(self, graph: Graph) -> None:
         params, scales, old, gap = self.params, self._scales, self.multipliers, self.target - self.bound
         share = min(params.most_smoothing, params.smoothing * gap / scales.job.mean() / np.sqrt(len(old)))
-        reach, near = np.maximum(2 * scales.job, gap), graph
+        reach, near, reached = np.maximum(2 * scales.job, gap), graph, cost_so_far(graph, old)
         if size_of(graph) > params.sifted_from:
             onward = cost_to_go(graph, old)
-            near = pruned(
-                graph, old, cost_so_far(graph, old), onward, onward[0] + params.sifted_slack * scales.step
-            )
+            near = pruned(graph, old, reached, onward, onward[0] + params.sifted_slack * scales.step)
             reach = params.sifted_reach * scales.job
         reach = reach * (np.arange(len(old)) < self.jobs)
         box = Box(old - reach, old + reach, scales.job)
         moved = better_multipliers(near, old, share * scales.step, box, params.evaluations, self.run.budget)
         moved = self.arithmetic.admissible(moved)
-        before, after = (
-            cheapest_path(graph, cost_so_far(graph, each))[0] + each.sum() for each in (old, moved)
-        )
-        if after > before:
+        before = cheapest_path(graph, reached)[0] + old.sum()
+        if cheapest_path(graph, cost_so_far(graph, moved))[0] + moved.sum() > before:
             self.multipliers = moved

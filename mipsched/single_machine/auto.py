@@ -6,12 +6,11 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from ..core.chores import Chores
-from ..core.machine import free_memory
-from ..core.portfolio import GapOptions, Steps, portfolio_method, prove_beside
+from ..core.machine import sizes_that_fit
+from ..core.portfolio import GapOptions, SearchOptions, Steps, portfolio_method, prove_beside
 from ..core.run import Run
 from .instance import SingleMachine
 from .search.dispatch import offer_first_schedules
-from .search.method import SearchOptions
 
 if TYPE_CHECKING:
     from .bounds.lagrangian.proof import Proof
@@ -77,8 +76,7 @@ def _proof(run: Run[SingleMachine], annealer: "Annealer", chores: Chores) -> Ste
     yield from proof.bounding()
     if not proof.exact and n <= PARAMS.most_jobs_for_a_mip:
         _finish_by_mip(run)
-    smallest, *larger = PARAMS.arc_limits
-    arc_limits = [smallest, *(limit for limit in larger if limit * PARAMS.bytes_an_arc < free_memory())]
+    arc_limits = sizes_that_fit(PARAMS.arc_limits, PARAMS.bytes_an_arc)
     searched_from, gap_before = None, _gap(run)
     for arc_limit in arc_limits:
         is_last = arc_limit == arc_limits[-1]

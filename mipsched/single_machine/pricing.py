@@ -4,7 +4,7 @@ from ..core.budget import Budget
 from ..core.run import Run
 from ..core.schedule import Schedule
 from ..paths.pricing import PathPricer
-from .bounds.lagrangian.grid import lay_out_every_job
+from .bounds.grid import lay_out_every_job
 from .bounds.lagrangian.proof import Proof
 from .domains import domains
 from .instance import SingleMachine

@@ -3,9 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar
 
-from ..core.errors import ScheduleFault
 from ..core.problem import Problem
-from ..core.schedule import Schedule
+from ..core.schedule import Schedule, indices_of
 from . import chart, check, document
 from .instance import SingleMachine
 from .timing import timed
@@ -47,11 +46,7 @@ class SingleMachineProblem(Problem[SingleMachine]):
     to_json = staticmethod(document.to_json)
 
     def schedule_from_order(self, instance: SingleMachine, order: Iterable[Any]) -> Schedule:
-        ids = [str(job) for job in order]
-        for job in ids:
-            if job not in instance.position:
-                raise ScheduleFault(f"job {job} is not in the instance")
-        return timed(instance, (instance.position[job] for job in ids))
+        return timed(instance, indices_of(order, instance.position))
 
 
 PROBLEM = SingleMachineProblem()

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.machine import free_memory
+from ..core.machine import sizes_that_fit
 from ..core.run import Run
 from ..core.schedule import in_user_units
 from ..paths.elimination import Elimination
 from ..paths.graph import Graph
 from ..paths.grid import Grid
-from .bounds.lagrangian.grid import lay_out
+from .bounds.grid import lay_out
 from .bounds.lagrangian.proof import Proof
 from .bounds.lagrangian.start import start_from
 from .domains import Domains, domains, with_domains
@@ -97,8 +97,7 @@ def _what_is_left(run: Run[SingleMachine], sublimate: bool) -> tuple[Domains | N
         if len(path) == n:
             own.offer(timed(instance, path))
 
-    smallest, *larger = PARAMS.arc_limits
-    for arc_limit in (smallest, *(each for each in larger if each * PARAMS.bytes_an_arc < free_memory())):
+    for arc_limit in sizes_that_fit(PARAMS.arc_limits, PARAMS.bytes_an_arc):
         proof.search(width=arc_limit // (PARAMS.arcs_a_beam_node * max(n, PARAMS.least_beam_depth)))
         tried_with, is_enough = None, False
         while tried_with != run.objective and not run.over:  # a better schedule is worth a fresh start

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.run import Run
 from ..numerics.doubles import LARGEST_EXACT
-from .bounds.lagrangian.grid import common_unit
+from .bounds.grid import common_unit
 from .challenge import challenge
 from .instance import START, SingleMachine
 from .timing import timed

@@ -10,12 +10,12 @@ from mipsched.core.budget import Budget
 from mipsched.core.chores import Chores
 from mipsched.core.run import Run
 from mipsched.lines import Line, Order, Plant
-from mipsched.lines.bounds.batches.ascent import BatchAscent
+from mipsched.lines.bounds.batches.ascent import PlantBatchAscent
 from mipsched.lines.bounds.batches.line import BatchLine
 from mipsched.lines.bounds.closing.branching import Branching
 from mipsched.lines.bounds.closing.enumeration import Enumeration
 from mipsched.lines.bounds.closing.joint_finish import JointFinish, JointParams
-from mipsched.lines.bounds.first_multipliers import start_from
+from mipsched.lines.bounds.first_multipliers import guide_from_plan
 from mipsched.lines.bounds.job_paths.ascent import JobAscent, graphs_within
 from mipsched.lines.bounds.job_paths.dual import on_line
 from mipsched.lines.bounds.job_paths.line import JobLine
@@ -49,14 +49,14 @@ def test_named_bounds_are_valid(name, seed):
 
 def _short_start(plant, schedule, seed):
     """Horizons may cut through the best plan: the bounds must hold all the same."""
-    start, rng = start_from(plant, schedule), np.random.default_rng(seed)
+    start, rng = guide_from_plan(plant, schedule), np.random.default_rng(seed)
     return start._replace(horizons=[min(horizon, rng.choice([8, 20, 1000])) for horizon in start.horizons])
 
 
 @pytest.mark.parametrize("seed", seeds(16, 50))
 def test_the_batch_bound_holds_on_any_cells(seed):
     plant, optimum, schedule = feasible_case(seed)
-    ascent = BatchAscent(plant, _short_start(plant, schedule, seed))
+    ascent = PlantBatchAscent(plant, _short_start(plant, schedule, seed))
     ascent._length = [1, 3, 9, 25][seed % 4]
     assert max(islice(ascent.stages(Budget(), optimum, timed=False), 5)) <= optimum
 
@@ -181,7 +181,7 @@ def test_branching_closes_identical_machines(monkeypatch):
     plant = Plant([Line("L1"), Line("L2"), Line("L3")], jobs)
     optimum, run = mipsched.solve(plant, "time-indexed", time_limit=600).bound, Run.alone(plant, Budget())
     annealer = Annealer(run, offer_first_plan(run), timed_rounds=False)
-    start = start_from(plant, run.incumbent)
+    start = guide_from_plan(plant, run.incumbent)
     ascent = JobAscent(plant, start, start.multipliers)
     list(ascent.rounds(run.budget, run.objective, np.zeros(plant.size)))
     list(Branching(run, ascent, annealer.polish, Chores()).steps())

@@ -11,8 +11,8 @@ from mipsched.core.errors import ContradictionWarning
 from mipsched.core.run import Run
 from mipsched.lines import Calendar, Line, Order, Plant, time_unit, timed
 from mipsched.lines.bounds.proof import Proof
-from mipsched.lines.bounds.setups import matrices_among
 from mipsched.lines.check import check
+from mipsched.lines.detours import matrices_among
 
 from .cases import assert_solved
 

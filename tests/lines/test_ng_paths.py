@@ -11,9 +11,9 @@ from mipsched.core.budget import Budget
 from mipsched.core.run import Run
 from mipsched.lines import Line, Order, Plant
 from mipsched.lines.bounds.closing.enumeration import Enumeration
-from mipsched.lines.bounds.first_multipliers import start_from
+from mipsched.lines.bounds.first_multipliers import guide_from_plan
 from mipsched.lines.bounds.ng_paths.layout import lay_out
-from mipsched.lines.bounds.ng_paths.proof import NgProof
+from mipsched.lines.bounds.ng_paths.proof import PlantNgProof
 from mipsched.lines.calendars import Calendar
 from mipsched.lines.check import check
 from mipsched.lines.timing import timed
@@ -103,10 +103,11 @@ def test_the_ascent_never_passes_the_optimum(seed):
     class Misinformed(Run):
         objective = optimum + 7
 
-    run, start, suggested = Misinformed.alone(plant, Budget()), start_from(plant, schedule), []
+    run, start, suggested = Misinformed.alone(plant, Budget()), guide_from_plan(plant, schedule), []
     list(
         islice(
-            NgProof(run, start, start.multipliers, np.zeros(plant.size), False).steps(suggested.append), 12
+            PlantNgProof(run, start, start.multipliers, np.zeros(plant.size), False).steps(suggested.append),
+            12,
         )
     )
     assert run.bound <= optimum

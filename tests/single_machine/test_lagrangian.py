@@ -10,7 +10,7 @@ from mipsched.paths.dense import AllStates
 from mipsched.paths.multipliers import Arithmetic
 from mipsched.paths.sublimation import Sublimation, SublimationParams
 from mipsched.single_machine import timed
-from mipsched.single_machine.bounds.lagrangian.grid import lay_out
+from mipsched.single_machine.bounds.grid import lay_out
 from mipsched.single_machine.bounds.lagrangian.start import start_from
 from tests.single_machine.reference import awkward, awkward_instances, optimum
 

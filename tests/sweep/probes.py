@@ -14,7 +14,7 @@ def _called(*_):
 
 
 PROBES = {
-    "plant: batches": (_LINES + "batches.ascent:BatchAscent._proven", _called),
+    "plant: batches": (_LINES + "batches.ascent:PlantBatchAscent._proven", _called),
     "plant: batches leave out short jobs": (
         _LINES + "batches.line:BatchLine.__init__",
         lambda _, line, plant, m, *rest: len(line.jobs) < np.count_nonzero(plant.length[m]),
@@ -48,7 +48,7 @@ PROBES = {
         lambda _, *given: given[-2] > given[-1],
     ),
     "plant: paths with memory leave out fillers": (
-        _LINES + "ng_paths.proof:NgProof._fillers",
+        _LINES + "ng_paths.proof:PlantNgProof._fillers",
         lambda found, *_: found.any(),
     ),
     "plant: tour of families": (_LINES + "tours:changeover_bound", lambda bound, *_: bound > 0),
@@ -78,8 +78,8 @@ PROBES = {
     "machine: capacity": (_ONE + "bounds.lagrangian.proof:best_capacity_multipliers", _called),
     "machine: paths": (_PATHS + "ascent:SiftingAscent.rounds", _called),
     "machine: paths on a coarse grid": (_ONE + "bounds.lagrangian.proof:coarse_grid", _called),
-    "machine: coarsened time": (_ONE + "bounds.lagrangian.grid:_grid", lambda grid, *_: not grid.exact),
-    "machine: substeps": (_ONE + "bounds.lagrangian.grid:_grid", lambda grid, *_: grid.substeps > 1),
+    "machine: coarsened time": (_ONE + "bounds.grid:_grid", lambda grid, *_: not grid.exact),
+    "machine: substeps": (_ONE + "bounds.grid:_grid", lambda grid, *_: grid.substeps > 1),
     "machine: no 2-cycles": (_PATHS + "sublimation:without_two_cycles", lambda graph, *_: graph is not None),
     "machine: sublimation": (_PATHS + "sublimation:with_each_once", lambda graph, *_: graph is not None),
     "machine: batches": (_ONE + "bounds.batches.dual:Dual.bound", _called),

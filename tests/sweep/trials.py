@@ -45,7 +45,7 @@ LOWERED = {
         "core_excess": [0.01, 0.3],
         "mostly_setups": [0, 0.7],
     },
-    _LINES + "batches.ascent:BatchAscent.params": {
+    _LINES + "batches.ascent:PlantBatchAscent.params": {
         "stages": [((1, 0.1), (0.25, 0.01)), ((8, 0.1), (3, 0.02))],
         "evaluations": [(3, 8), (3, 8), (10, 30)],
         "least_gain": [0.3],
@@ -61,7 +61,7 @@ LOWERED = {
     _LINES + "job_paths.line:_FEW_RIGID": [0, 0.3, 2],
     _LINES + "first_multipliers:_HORIZON_MARGIN": [0.5, 1, 1.15],
     _LINES + "first_multipliers:_HORIZON_JOBS": [1, 4],
-    _LINES + "ng_paths.proof:NgProof.params": {
+    _LINES + "ng_paths.proof:PlantNgProof.params": {
         "states": [(1, 10**7), (10**6, 10**7)],
         "fillers_from": [0, 120],
     },
@@ -86,8 +86,8 @@ LOWERED = {
     },
     _PATHS + "sublimation:Sublimation.params": {"sifted_from": [0, 10**6], "evaluations": [2, 8]},
     _ONE + "bounds.capacity:_EVALUATIONS": [4, 4, 30],
-    _ONE + "bounds.lagrangian.grid:_MAX_STEPS": [30, 60, *[200_000] * 4],
-    _ONE + "bounds.lagrangian.grid:COARSEST": [2],
+    _ONE + "bounds.grid:_MAX_STEPS": [30, 60, *[200_000] * 4],
+    _ONE + "bounds.grid:COARSEST": [2],
     _ONE + "bounds.lagrangian.proof:Proof.params": {
         "coarse_from_states": [0, 10**6],
         "coarse_steps_a_job": [2],
@@ -124,7 +124,9 @@ def _lower_thresholds(stack, chance):
     ng_proof = pkgutil.resolve_name(_LINES + "ng_paths.proof")
     layouts = tuple(ng_proof.Coarseness(loss, 10**6, step) for loss, step in ((0.5, 0.7), (0.1, 0.4)))
     stack.enter_context(
-        mock.patch.object(ng_proof.NgProof, "params", replace(ng_proof.NgProof.params, layouts=layouts))
+        mock.patch.object(
+            ng_proof.PlantNgProof, "params", replace(ng_proof.PlantNgProof.params, layouts=layouts)
+        )
     )
 
 

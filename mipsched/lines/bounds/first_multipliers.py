@@ -20,7 +20,7 @@ _SETUP_SHARE = 0.5
 """With the whole of it, paths would find batches of many more jobs that earn far more than they cost."""
 
 
-class Start(NamedTuple):
+class PlanGuide(NamedTuple):
     multipliers: np.ndarray
     line: np.ndarray
     """Where each job runs in the plan."""
@@ -37,7 +37,7 @@ class Start(NamedTuple):
     """The plan's, for each job."""
 
 
-def start_from(plant: Plant, schedule: Schedule) -> Start:
+def guide_from_plan(plant: Plant, schedule: Schedule) -> PlanGuide:
     """Each job's first multiplier is its cost in the plan and a share of its batch's setup."""
     multipliers, line, middle = (
         np.zeros(plant.size),
@@ -67,4 +67,4 @@ def start_from(plant: Plant, schedule: Schedule) -> Start:
         last_due = int(due[due <= _MOST_EXTENSION * reach].max(initial=0)) if setup else 0
         horizons.append(min(max(reach, last_due), time.horizon))
     scale = max(setup, 0.8 * delay_scale(plant), 1.0)
-    return Start(multipliers, line, middle, horizons, scale, plant.size / batches, *setups / plant.size)
+    return PlanGuide(multipliers, line, middle, horizons, scale, plant.size / batches, *setups / plant.size)

@@ -42,36 +42,36 @@ def _guided(steps_of: "Callable[[Proof], Steps]") -> Callable[[Run[Plant], Optio
 
 
 def _batches(proof: "Proof") -> Steps:
-    from .batches.ascent import BatchAscent
+    from .batches.ascent import PlantBatchAscent
 
     run = proof.run
-    return proof.proving(BatchAscent(run.instance, proof.start()).stages(run.budget, run.objective or 0))
+    return proof.proving(PlantBatchAscent(run.instance, proof.start()).stages(run.budget, run.objective or 0))
 
 
 def _jobs(proof: "Proof") -> Steps:
-    from .batches.ascent import BatchAscent
+    from .batches.ascent import PlantBatchAscent
     from .job_paths.ascent import JobAscent
 
     run, start = proof.run, proof.start()
     if JobAscent.work(run.instance, start) > JobAscent.params.most_work:
         raise Refusal("there are too many jobs and times for this bound. Use batches")
-    batches = BatchAscent(run.instance, start)
+    batches = PlantBatchAscent(run.instance, start)
     for _ in islice(batches.stages(run.budget, run.objective or 0), proof.params.first_stages):
         yield
     jobs = JobAscent(run.instance, start, batches.multipliers)
-    yield from proof.proving(jobs.rounds(run.budget, run.objective or 0, batches.time_prices()))
+    yield from proof.proving(jobs.rounds(run.budget, run.objective or 0, batches.time_values()))
 
 
 def _ng_paths(proof: "Proof") -> Steps:
-    from .batches.ascent import BatchAscent
-    from .ng_paths.proof import NgProof
+    from .batches.ascent import PlantBatchAscent
+    from .ng_paths.proof import PlantNgProof
 
     run, start = proof.run, proof.start()
-    batches = BatchAscent(run.instance, start)
+    batches = PlantBatchAscent(run.instance, start)
     yield from proof.proving(
         islice(batches.stages(run.budget, run.objective or 0), proof.params.first_stages)
     )
-    remembering = NgProof(run, start, batches.multipliers, batches.time_prices(), timed=False)
+    remembering = PlantNgProof(run, start, batches.multipliers, batches.time_values(), timed=False)
     if not remembering.layout:
         raise Refusal(
             "there are too many jobs and times for this bound, or its costs are too large. Use batches"

@@ -16,7 +16,7 @@ from ..plan import sequences_of
 from ..relaxed import with_only
 from ..timing import timed
 from .closing.enumeration import Enumeration, TooLarge
-from .first_multipliers import Start, start_from
+from .first_multipliers import PlanGuide, guide_from_plan
 from .least_costs import least_costs, whole_sum
 
 Propose = Callable[[list[list[int]]], object]
@@ -101,10 +101,10 @@ class Proof:
                 Enumeration(run.instance, np.zeros(run.instance.size), []), params.rooms[-1:], 1
             )
 
-    def start(self) -> Start:
+    def start(self) -> PlanGuide:
         """What the incumbent suggests."""
         assert self.run.incumbent is not None
-        return start_from(self.run.instance, self.run.incumbent)
+        return guide_from_plan(self.run.instance, self.run.incumbent)
 
     def proving(self, bounds: Iterator[int]) -> Steps:
         """Report each of these bounds."""
@@ -117,26 +117,26 @@ class Proof:
         return self.run.objective or 0
 
     def _by_multipliers(self) -> Steps:
-        from .batches.ascent import BatchAscent
+        from .batches.ascent import PlantBatchAscent
         from .closing.branching import Branching
         from .job_paths.ascent import JobAscent
 
         run, plant, params, start = self.run, self.run.instance, self.params, self.start()
         self._by_tour()
-        batches = BatchAscent(plant, start)
+        batches = PlantBatchAscent(plant, start)
         finer = self.proving(batches.stages(run.budget, self._cost, self._timed))
         work = JobAscent.work(plant, start)
         yield from islice(finer, params.first_stages)
         has_remembered = work > params.quick_job_work and batches.has_setups
         if has_remembered:
-            yield from self.remembering(batches.multipliers, batches.time_prices())
+            yield from self.remembering(batches.multipliers, batches.time_values())
             yield from finer
         affordable = params.job_work_a_second * run.budget.remaining if self._timed else math.inf
         if work > min(affordable, JobAscent.params.most_work):
             yield from finer
             return
         jobs = JobAscent(plant, start, batches.multipliers)
-        for _ in self.proving(jobs.rounds(run.budget, self._cost, batches.time_prices())):
+        for _ in self.proving(jobs.rounds(run.budget, self._cost, batches.time_values())):
             yield
             if not batches.has_setups:
                 continue
@@ -146,7 +146,7 @@ class Proof:
                 self._cost - jobs.bound
             ):
                 has_remembered = True
-                yield from self.remembering(jobs.multipliers, batches.time_prices())
+                yield from self.remembering(jobs.multipliers, batches.time_values())
         if math.isnan(jobs.solve(jobs.multipliers, run.budget, self._cost)):
             return
         works = [
@@ -156,16 +156,16 @@ class Proof:
         if jobs.bound >= params.promising * self._cost or not batches.has_setups:
             works.append(Branching(run, jobs, self._propose, self._chores).steps())
         if batches.has_setups and not has_remembered:
-            works.append(self.remembering(jobs.multipliers, batches.time_prices()))
+            works.append(self.remembering(jobs.multipliers, batches.time_values()))
         if batches.has_setups and self._cost - batches.bound < 2 * (self._cost - jobs.bound):
             works.append(finer)
         yield from taking_turns(works, run.budget if self._timed else None, [1.0] * len(works))
 
-    def remembering(self, multipliers: np.ndarray, time_prices: np.ndarray) -> Steps:
+    def remembering(self, multipliers: np.ndarray, time_values: np.ndarray) -> Steps:
         """Prove the ng-path bound, from those of a weaker one."""
-        from .ng_paths.proof import NgProof
+        from .ng_paths.proof import PlantNgProof
 
-        yield from NgProof(self.run, self.start(), multipliers, time_prices, self._timed).steps(
+        yield from PlantNgProof(self.run, self.start(), multipliers, time_values, self._timed).steps(
             self._propose, self._chores
         )
 

@@ -1,1 +1,1 @@
-"""Annealing on timed plans: `moves` proposes, `ripple` prices, `sweep` accepts, `annealing` cools."""
+"""Simulated annealing for lines that can each be timed alone."""

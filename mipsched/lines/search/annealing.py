@@ -29,7 +29,7 @@ class AnnealingParams:
     """Temperatures are multiples of a setup's cost, or of `delay_share` of a job's delay if that is more."""
 
     moves: MoveMix = MoveMix()  # noqa: RUF009 - it is a tuple
-    """How often each kind of move is drawn, and how it is priced."""
+    """How often each kind of move is drawn, and how it is evaluated."""
     cooling: tuple[float, float] = (0.45, 0.03)
     """Batches form and dissolve at the first; at the last only the order within them still changes."""
     delay_share: float = 0.2

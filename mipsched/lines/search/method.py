@@ -2,12 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from pydantic import Field
-
 from ...core.budget import Budget
 from ...core.method import Method
-from ...core.portfolio import step_in_parallel
-from ...core.records import Options
+from ...core.portfolio import SearchOptions, step_in_parallel
 from ...core.run import Run
 from ..dispatch import offer_first_plan
 from ..instance import Plant
@@ -20,14 +17,6 @@ if TYPE_CHECKING:
 
 _TIE_BREAK_SECONDS = 0.5
 """Well within the grace that work gets after its budget has ended."""
-
-
-class SearchOptions(Options):
-    iterations: int | None = Field(
-        None,
-        ge=0,
-        description="stop after this many steps; with one thread and a seed, runs then repeat exactly",
-    )
 
 
 def annealers(run: Run[Plant], start: Plan, count: int, timed_rounds: bool) -> "list[Annealer]":

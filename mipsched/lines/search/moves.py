@@ -49,7 +49,7 @@ class MoveMix(NamedTuple):
     """Two lines exchange all their jobs from there on."""
     longest_rest: int = 60
     longest_batch: int = 40
-    """A block that is longer costs as much to price as many moves, and hardly ever fits."""
+    """A block that is longer costs as much to evaluate as many moves, and hardly ever fits."""
     backwards_chance: float = 1 / 4
     """Where waiting can pay, the change ripples back in time."""
     tight_chance: float = 1 / 2

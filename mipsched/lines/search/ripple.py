@@ -1,7 +1,7 @@
-"""Prices an edit of a line by letting it ripple through the times, until idle time takes it up.
+"""Evaluates an edit of a line by letting it ripple through the times, until idle time takes it up.
 
 Forwards, what comes before the edit keeps its times; backwards, what comes after does. Either gives times
-that fit together, so the price is never below that of the best timing. A `tight` ripple also closes up the
+that fit together, so the cost is never below that of the best timing. A `tight` ripple also closes up the
 room that an edit frees, for as many jobs as pays. The method is ours.
 """
 
@@ -13,7 +13,7 @@ import numpy as np
 from ...numerics.compiled import inlined, int64
 from ..arrays import Arrays, fit_earlier, fit_later
 from ..calendars import FOREVER
-from .state import State, Weights, priced_end, priced_setup
+from .state import State, Weights, penalised_end, penalised_setup
 
 
 @inlined
@@ -66,7 +66,7 @@ def forwards(
         job = max(entry, ~entry)
         place, task = places[job], data.tasks[line, job]
         setup, family = setups[family, task.family], task.family
-        change += priced_setup(setup.time, setup.cost, weights) - place.setup_cost
+        change += penalised_setup(setup.time, setup.cost, weights) - place.setup_cost
         end = max(free + max(setup.time, 0) + task.length, task.first)
         if k >= past and end <= place.end and change <= best:
             best, edit.timed_stop = change, k
@@ -79,7 +79,7 @@ def forwards(
         place.new_end = free = fit_later(data, line, job, end)
         if k >= past and (free == place.end or change > (limit if free > place.end else max(limit, best))):
             return best
-        change += priced_end(data, line, job, free, weights) - place.end_cost
+        change += penalised_end(data, line, job, free, weights) - place.end_cost
     if change <= best:
         best, edit.timed_stop = change, size
     return best
@@ -103,7 +103,7 @@ def backwards(
             setup = setups[
                 task.family if k >= 0 else data.lines[line].family, data.tasks[line, follower].family
             ]
-            change += priced_setup(setup.time, setup.cost, weights) - places[follower].setup_cost
+            change += penalised_setup(setup.time, setup.cost, weights) - places[follower].setup_cost
             end -= max(setup.time, 0)
         if k < edit.first and end >= (place.end if k >= 0 else 0) and change < best:
             best, edit.timed_first = change, k + 1
@@ -121,6 +121,6 @@ def backwards(
             break
         if k < edit.first and (end == place.end or change > (limit if end < place.end else max(limit, best))):
             break
-        change += priced_end(data, line, job, end, weights) - place.end_cost
+        change += penalised_end(data, line, job, end, weights) - place.end_cost
         start, follower = end - task.length, job
     return best

@@ -70,13 +70,13 @@ def best_sequences(state: State) -> list[list[int]]:
 
 
 @inlined
-def priced_setup(time: int, cost: int, weights: Weights) -> float:
+def penalised_setup(time: int, cost: int, weights: Weights) -> float:
     """Return what the search charges for a changeover."""
     return cost + (weights.penalty * weights.breach if time < 0 else weights.setup_time * time)
 
 
 @inlined
-def priced_end(data: Arrays, line: int, job: int, end: int, weights: Weights) -> float:
+def penalised_end(data: Arrays, line: int, job: int, end: int, weights: Weights) -> float:
     """Return what the search charges for a job that ends at `end`."""
     over = end - data.tasks[line, job].last
     return end_cost(data, line, job, end) + (weights.penalty * (over + weights.breach) if over > 0 else 0.0)
@@ -94,8 +94,8 @@ def account(data: Arrays, state: State, weights: Weights, line: int, first: int,
         totals.excess -= place.excess
         totals.cost -= place.end_cost + place.setup_cost - weights.penalty * place.excess
         place.excess = (over + weights.breach if over > 0 else 0) + (weights.breach if setup.time < 0 else 0)
-        place.end_cost = priced_end(data, line, jobs[k], place.end, weights)
-        place.setup_cost = priced_setup(setup.time, setup.cost, weights)
+        place.end_cost = penalised_end(data, line, jobs[k], place.end, weights)
+        place.setup_cost = penalised_setup(setup.time, setup.cost, weights)
         totals.excess += place.excess
         totals.cost += place.end_cost + place.setup_cost - weights.penalty * place.excess
         place.line, place.position = line, k

@@ -2,17 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Protocol
 
 import numpy as np
 
 from ...core.budget import Budget
 from ...core.chores import Chores
-from ...numerics.dual_ascent import maximise
 from ..graph import Graph
 from ..multipliers import Horizon
-from ..smoothing import blended, empty_blend
+from ..smoothing import Region, Subproblem, climb
 from .relaxation import Relaxation
 
 
@@ -79,41 +77,16 @@ class TrustRegion:
 
         Each graph comes with its weight in the bound.
         """
-        params, runs, cap, jobs = self.params, self.rows.runs, self.rows.beyond, len(multipliers)
-        blends = [empty_blend(graph) for _, graph, _ in graphs]
-        widths = [params.smoothing * slack * relaxation.scale for relaxation, _, _ in graphs]
-        # Curvature goes as one over the width, so these units make it about 1 for every variable.
+        params, rows, subproblems = self.params, self.rows, []
+        for relaxation, graph, weight in graphs:
+            network, widths = relaxation.network, params.smoothing * slack * relaxation.scale
+            subproblems.append(Subproblem(graph, widths, weight, network.multiplier, network.own_cost))
         unit = params.smoothing * slack * self._scale.mean()
-        stretch, values = unit * np.sqrt(self._scale / self._scale.mean()), []
-
-        def at(point: np.ndarray) -> np.ndarray:
-            return multipliers + (stretch * point)[:jobs] + (stretch * point)[jobs:] @ self._stretches
-
-        def blend(k: int, trial: np.ndarray) -> tuple[float, np.ndarray]:
-            network, weight = graphs[k][0].network, graphs[k][2]
-            ran = np.zeros(len(network.multiplier) + 1)
-            path = blended(graphs[k][1], network.credits(trial), widths[k], blends[k], ran)
-            return weight * path, weight * np.bincount(network.multiplier, ran[:-1], jobs)
-
-        def dual(point: np.ndarray) -> tuple[float, np.ndarray]:
-            capped = np.minimum(trial := at(point), cap)
-            paths, ran = zip(*chores.do([partial(blend, k, capped) for k in range(len(graphs))]), strict=True)
-            values.append(sum(paths) + capped @ runs)
-            missed = runs - sum(ran)
-            slope = np.where(trial < cap, missed, np.minimum(missed, 0) * (trial == cap))
-            return (values[-1] - values[0]) / unit, np.append(slope, self._stretches @ slope) * stretch / unit
-
-        reach = self._radius * self._weight * self._scale * slack / stretch
-        move = maximise(
-            dual,
-            0 * reach,
-            (-reach, reach),
-            budget,
-            lambda done, *_: done >= params.evaluations,
-            gtol=3e-3,
-            ftol=1e-9,
-        ).best
+        step = unit * np.sqrt(self._scale / self._scale.mean())
+        reach = self._radius * self._weight * self._scale * slack
+        region = Region(-reach, reach, step, self._stretches, rows.beyond, rows.runs)
+        moved, move = climb(subproblems, multipliers, region, unit, params.evaluations, budget, chores)
         change = np.where(abs(move) > params.at_the_edge * reach, params.growth, 1)
         change[move * self._last_move < 0] = params.shrinkage
         self._radius, self._last_move = np.clip(self._radius * change, *params.radius_limits), move
-        return np.minimum(at(move), cap)
+        return moved

@@ -18,7 +18,7 @@ from ...paths.grid import Grid
 from ..instance import START, SingleMachine
 from ..search.dispatch import by_apparent_cost
 from .capacity import CapacityMultipliers, best_capacity_multipliers, least_setup_cost
-from .lagrangian.grid import lay_out
+from .grid import lay_out
 
 _MOST_WORK = 6e9
 """Arcs times steps in one full matrix: a few seconds."""

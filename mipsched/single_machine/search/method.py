@@ -1,21 +1,10 @@
 """`local-search`: an annealer on each thread, sharing the best schedule between rounds."""
 
-from pydantic import Field
-
 from ...core.method import Method
-from ...core.portfolio import step_in_parallel
-from ...core.records import Options
+from ...core.portfolio import SearchOptions, step_in_parallel
 from ...core.run import Run
 from ..instance import SingleMachine
 from .dispatch import offer_first_schedules
-
-
-class SearchOptions(Options):
-    iterations: int | None = Field(
-        None,
-        ge=0,
-        description="stop after this many steps; with one thread and a seed, runs then repeat exactly",
-    )
 
 
 def _work(run: Run[SingleMachine], options: SearchOptions) -> None:

@@ -15,14 +15,14 @@ from ....core.budget import Budget
 from ....numerics.dual_ascent import maximise
 from ...instance import Plant
 from ...scales import typical_length
-from ..first_multipliers import Start
+from ..first_multipliers import PlanGuide
 from ..groups import groups_with_jobs
 from .line import BatchLine
 
 
 @dataclass(frozen=True)
 class BatchParams:
-    """Lengths are multiples of a typical job's, and widths of `Start.scale`."""
+    """Lengths are multiples of a typical job's, and widths of `PlanGuide.scale`."""
 
     stages: tuple[tuple[float, float], ...] = (
         (1, 0.15), (1, 0.08), (1, 0.04), (0.5, 0.02), (0.5, 0.01), (0.25, 0.006), (0.25, 0.003),
@@ -39,13 +39,13 @@ class BatchParams:
     job_width: float = 0.8
     """Shared among the jobs of a batch, so that together they blur its cost as much as the path does."""
     idle_width: float = 0.1
-    """For the price of a job's length of time. Wider, and slack time would be visibly priced."""
+    """For the value of a job's length of time. Wider, and slack time would be visibly dear."""
     family_stretch: float = 3
-    """The prices of one family move as one over this length, about a batch's."""
+    """The time multipliers of one family move as one over this length, about a batch's."""
     family_step: float = 0.5
     """Such moves touch more, so they are scaled down to even the curvature."""
     line_stretches: tuple[tuple[float, float], ...] = ((3, 0.5), (12, 0.3))
-    """Lengths over which a whole line's prices move with its jobs, each with its scaling."""
+    """Lengths over which a whole line's time multipliers move with its jobs, each with its scaling."""
     corrections: int = 12
     """L-BFGS's memory. With a variable for each family and cell, more costs as much as an evaluation."""
 
@@ -61,23 +61,25 @@ def hats(times: np.ndarray, spacing: float, span: float) -> sparse.csr_array:
     )
 
 
-class _Priced:
-    """A line with the prices of its cells, and where its jobs run in the latest blend of paths."""
+class _DualisedLine:
+    """A line with the multipliers of its cells, and where its jobs run in the latest blend of paths."""
 
-    def __init__(self, line: BatchLine, prices: np.ndarray, middle: np.ndarray, share: np.ndarray) -> None:
-        self.line, self.prices, self.middle, self.share = line, prices, middle, share
+    def __init__(
+        self, line: BatchLine, time_multipliers: np.ndarray, middle: np.ndarray, share: np.ndarray
+    ) -> None:
+        self.line, self.time_multipliers, self.middle, self.share = line, time_multipliers, middle, share
 
-    def refined(self, line: BatchLine) -> "_Priced":
-        old, sums = self.line, np.pad(self.prices.cumsum(axis=1), ((0, 0), (1, 0)))
-        prices = np.diff([np.interp(line.edges, old.edges, row) for row in sums])
+    def refined(self, line: BatchLine) -> "_DualisedLine":
+        old, sums = self.line, np.pad(self.time_multipliers.cumsum(axis=1), ((0, 0), (1, 0)))
+        time_multipliers = np.diff([np.interp(line.edges, old.edges, row) for row in sums])
         # Short jobs come back on finer cells. They take after their neighbours.
         nearest = np.minimum(np.searchsorted(old.jobs, line.jobs), len(old.jobs) - 1)
         rows = np.zeros(line.groups, int)
         rows[line.members["group"]] = old.members["group"][nearest]
-        return _Priced(line, prices[rows], self.middle[nearest], self.share[nearest])
+        return _DualisedLine(line, time_multipliers[rows], self.middle[nearest], self.share[nearest])
 
     def directions(self, length: float, jobs: int, params: BatchParams) -> sparse.csr_array:
-        """Return what each variable does to the jobs' multipliers, and then to the prices."""
+        """Return what each variable does to the jobs' multipliers, and then to those of time."""
         line = self.line
         span, cells = line.edges[-1] - line.edges[0], line.edges[:-1] + line.widths / 2 - line.edges[0]
         by_width, each_group = sparse.diags_array(line.widths / length), sparse.eye_array(line.groups)
@@ -103,30 +105,32 @@ class _Priced:
         self.share = np.minimum(line.count * runs, 1)
 
 
-class BatchAscent:
+class PlantBatchAscent:
     """Raises the batch bound of a plant. `multipliers` are the jobs' latest, and `bound` the best value."""
 
     params = BatchParams()
 
-    def __init__(self, plant: Plant, start: Start) -> None:
+    def __init__(self, plant: Plant, start: PlanGuide) -> None:
         self.plant, self.start, self.multipliers, self.bound = plant, start, start.multipliers, -math.inf
         self._length, self._unit = typical_length(plant), 0
-        self._lines: list[_Priced] = []
+        self._lines: list[_DualisedLine] = []
 
     @property
     def has_setups(self) -> bool:
         """Whether a line has more than one group. If not, the job bound is the stronger."""
         return any(each.line.groups > 1 for each in self._lines)
 
-    def time_prices(self) -> np.ndarray:
-        """For each job, the price of a unit of time where it runs in the latest blend of paths."""
-        prices, shares = np.zeros((2, self.plant.size))
+    def time_values(self) -> np.ndarray:
+        """For each job, the value of a unit of time where it runs in the latest blend of paths."""
+        time_multipliers, shares = np.zeros((2, self.plant.size))
         for each in self._lines:
             line = each.line
             cells = np.clip(np.searchsorted(line.edges, each.middle) - 1, 0, len(line.widths) - 1)
-            prices[line.jobs] += each.share * each.prices[line.members["group"], cells] / line.widths[cells]
+            time_multipliers[line.jobs] += (
+                each.share * each.time_multipliers[line.members["group"], cells] / line.widths[cells]
+            )
             shares[line.jobs] += each.share
-        return np.maximum(prices, 0) / np.maximum(shares, 1e-3)
+        return np.maximum(time_multipliers, 0) / np.maximum(shares, 1e-3)
 
     def stages(self, budget: Budget, ceiling: float, timed: bool = True) -> Iterator[int]:
         """Yield the bound after each stage. `timed` fits the stages to the budget."""
@@ -159,7 +163,9 @@ class BatchAscent:
             else:
                 middle = plant.working_time[lines[0]].before(start.middle[line.jobs]).astype(float)
                 share = np.isin(start.line[line.jobs], lines).astype(float)
-                self._lines.append(_Priced(line, np.zeros((line.groups, len(line.widths))), middle, share))
+                self._lines.append(
+                    _DualisedLine(line, np.zeros((line.groups, len(line.widths))), middle, share)
+                )
         self._escape = np.min([each.line.escape for each in self._lines], axis=0)
 
     def _climb(self, width: float, budget: Budget, allowance: Budget) -> None:
@@ -170,14 +176,15 @@ class BatchAscent:
             each.line.anchor_at(each.middle)
         parts = [each.directions(length, n, params) for each in lines]
         top = sparse.hstack([sparse.eye_array(n), *(part[:n] for part in parts)])
-        prices = sparse.block_diag([sparse.csr_array((0, n)), *(part[n:] for part in parts)])
-        directions = sparse.vstack([top, prices], format="csr")
+        time_multipliers = sparse.block_diag([sparse.csr_array((0, n)), *(part[n:] for part in parts)])
+        directions = sparse.vstack([top, time_multipliers], format="csr")
         floors = (
-            np.maximum(each.prices, -idle).ravel() for each, idle in zip(lines, idle_widths, strict=True)
+            np.maximum(each.time_multipliers, -idle).ravel()
+            for each, idle in zip(lines, idle_widths, strict=True)
         )
         base, cuts = (
             np.concatenate([self.multipliers, *floors]),
-            np.cumsum([n, *(each.prices.size for each in lines)]),
+            np.cumsum([n, *(each.time_multipliers.size for each in lines)]),
         )
 
         def smoothed(point: np.ndarray) -> tuple[float, np.ndarray]:
@@ -187,8 +194,8 @@ class BatchAscent:
             near = np.minimum(excess, 1)
             value, slopes = (self.multipliers - job_width * near * (excess - near / 2)).sum(), [1 - near]
             for each, own, idle in zip(lines, flat, idle_widths, strict=True):
-                line, each.prices = each.line, own.reshape(each.prices.shape)
-                cost, slope = line.smoothed(self.multipliers, each.prices, job_width, width, idle)
+                line, each.time_multipliers = each.line, own.reshape(each.time_multipliers.shape)
+                cost, slope = line.smoothed(self.multipliers, each.time_multipliers, job_width, width, idle)
                 value += line.count * cost
                 slopes[0][line.jobs] -= line.count * line.use[:, 0]
                 slopes.append(line.count * slope.ravel())
@@ -211,8 +218,8 @@ class BatchAscent:
         multipliers = np.minimum(self.multipliers, self._escape)
         value, size = multipliers.sum(), np.abs(multipliers).sum()
         for each in self._lines:
-            prices = np.maximum(each.prices, 0)
-            cost = each.line.count * each.line.sharp(multipliers, prices)
-            value, size = value + cost, size + abs(cost) + each.line.count * prices.sum()
+            time_multipliers = np.maximum(each.time_multipliers, 0)
+            cost = each.line.count * each.line.sharp(multipliers, time_multipliers)
+            value, size = value + cost, size + abs(cost) + each.line.count * time_multipliers.sum()
         # Far more than the rounding errors of sums of a few million doubles.
         return float(value - 1e-9 * size - 1e-9)

@@ -71,7 +71,7 @@ def cost_batches(
 ) -> None:
     """Fill `enter` and `leave`, whose sum for a batch is no more than its jobs' costs less their multipliers.
 
-    `refunds` has, for each group, the most that a job is paid for a unit of time at a negative price.
+    `refunds` has, for each group, the most that a job is paid for a unit of time at a negative multiplier.
     """
     tables.enter[:], tables.leave[:] = 0.0, 0.0
     count = 0

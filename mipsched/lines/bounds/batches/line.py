@@ -5,11 +5,11 @@ from itertools import pairwise
 import numpy as np
 
 from ...arrays import arrays_of
+from ...detours import grouped
 from ...instance import Plant
 from ..least_costs import least_costs_from
-from ..setups import grouped
 from .gains import Choices, Tables, cost_batches, count_use
-from .path import FAR, STEP, Network, Scratch, cheapest, trace_flow
+from .path import FAR, STEP, Cells, Scratch, cheapest, trace_flow
 from .placements import MEMBER, PLACEMENT, place
 
 MOST_GROUPS = 200
@@ -21,7 +21,7 @@ _SHARP = 1e-100
 
 
 def _edges(plant: Plant, line: int, jobs: np.ndarray, origin: int, horizon: int, unit: int) -> np.ndarray:
-    """Cells of at most `unit`. The price of time jumps where costs do, so the largest jumps become edges."""
+    """Cells of at most `unit`. The value of time jumps where costs do, so the largest jumps become edges."""
     time, tasks, dates = plant.working_time[line], arrays_of(plant).tasks[line, jobs], plant.dates
     stops = np.diff(time.opens - time.worked[:-1])
     times = np.concatenate([time.worked[1:-1], tasks["not_late"], tasks["not_early"] - 1, tasks["last"]])
@@ -66,7 +66,7 @@ class BatchLine:
         shortest = np.full(self.groups, np.inf)
         np.minimum.at(shortest, group, members["length"])
         spacing = (times.between[:-1] + shortest[:, None]).min()
-        self.network = Network(
+        self.network = Cells(
             edges,
             np.where(np.isinf(times.between), 0, times.between).T.astype(np.int64, order="C"),
             np.minimum(costs.between, FAR).T.copy(),
@@ -97,26 +97,26 @@ class BatchLine:
             np.searchsorted(self.edges, times, "right") - 1, 0, len(self.widths) - 1
         )
 
-    def sharp(self, multipliers: np.ndarray, prices: np.ndarray) -> float:
-        """Return the cheapest path's cost. `prices`, by group and cell, must not be negative."""
-        return self._forward(multipliers, prices, prices, _SHARP, _SHARP)[0]
+    def sharp(self, multipliers: np.ndarray, time_multipliers: np.ndarray) -> float:
+        """Return the cheapest path's cost. `time_multipliers`, by group and cell, are not negative."""
+        return self._forward(multipliers, time_multipliers, time_multipliers, _SHARP, _SHARP)[0]
 
     def smoothed(
         self,
         multipliers: np.ndarray,
-        prices: np.ndarray,
+        time_multipliers: np.ndarray,
         job_width: float,
         path_width: float,
         idle_width: np.ndarray,
     ) -> tuple[float, np.ndarray]:
-        """Return a smoothed `sharp` and its slope in `prices`. That in a job's multiplier is minus `use`.
+        """Return a smoothed `sharp` and its slope in `time_multipliers`. That in a job's is minus `use`.
 
-        A batch may stand idle, so it earns nothing from a negative price. That leaves the ascent no limits.
+        A batch may stand idle, so it earns nothing from a negative one. That leaves the ascent no limits.
         """
-        near = np.clip(prices / idle_width + 1, 0, 2)
-        earned = np.maximum(prices - idle_width, 0) + idle_width * near * near / 4
+        near = np.clip(time_multipliers / idle_width + 1, 0, 2)
+        earned = np.maximum(time_multipliers - idle_width, 0) + idle_width * near * near / 4
         while True:
-            value, steps = self._forward(multipliers, prices, earned, job_width, path_width)
+            value, steps = self._forward(multipliers, time_multipliers, earned, job_width, path_width)
             if steps <= len(self._work.tape):
                 break
             self._work = self._work._replace(tape=np.zeros(steps * 3 // 2, STEP))

@@ -25,7 +25,7 @@ STEP = np.dtype(
 """A minimum on the tape. A setup `left` the group `before` and `entered` the one `after`; -1 is for none."""
 
 
-class Network(NamedTuple):
+class Cells(NamedTuple):
     edges: np.ndarray
     """Cell `k` holds the working times from `edges[k]` to `edges[k + 1] - 1`."""
     setup_time: np.ndarray
@@ -64,7 +64,7 @@ def _label(work: Scratch, count: int, before: int, left: float, after: int, ente
 
 @inlined
 def _enter(
-    net: Network, tables: Tables, work: Scratch, count: int, k: int, turn: int, after: int, width: float
+    net: Cells, tables: Tables, work: Scratch, count: int, k: int, turn: int, after: int, width: float
 ) -> int:
     """Find the least cost of beginning a batch of the group `after` in cell `k`."""
     edges, value, groups, cells = net.edges, work.value, len(net.shortest), len(net.edges) - 1
@@ -112,7 +112,7 @@ def _enter(
 
 
 @leaf
-def cheapest(net: Network, tables: Tables, work: Scratch, width: float) -> tuple[float, int]:
+def cheapest(net: Cells, tables: Tables, work: Scratch, width: float) -> tuple[float, int]:
     """Return the least cost of a path, and the length that the tape needs."""
     edges, value, groups, cells = net.edges, work.value, len(net.shortest), len(net.edges) - 1
     value[:], work.source_cell[:] = FAR, 0

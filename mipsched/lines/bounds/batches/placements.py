@@ -1,4 +1,4 @@
-"""The ends at which a job can be cheapest, where the price of time is constant within each cell.
+"""The ends at which a job can be cheapest, where the value of time is constant within each cell.
 
 Between two neighbouring placements, neither the job's start nor its end passes the edge of a cell, and its
 cost is linear. So whatever the multipliers are, one of the two is as cheap as any end between them.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....paths.graph import Graph
-from ....paths.smoothing import Blend
+from ....paths.smoothing import Subproblem, blend_of, empty_blend
 from ..job_paths.line import JobLine
 from .pseudo_costs import PseudoCosts
 
@@ -54,8 +54,9 @@ def restricted(line: JobLine, graph: Graph, branches: Sequence[Branch]) -> Graph
     return graph._replace(cost=np.where(barred.repeat(np.diff(graph.first_arc)), np.inf, graph.cost))
 
 
-def run_flows(graph: Graph, blend: Blend) -> np.ndarray:
+def run_flows(smoothed: Subproblem, multipliers: np.ndarray) -> np.ndarray:
     """The flow that comes into each node by running its job."""
+    blend_of(smoothed, multipliers, blend := empty_blend(smoothed.graph))
     stopping = blend.end_share[::-1].astype(float)
     ending = (stopping * np.concatenate([[1], np.cumprod(1 - stopping)[:-1]]))[::-1]
     return (blend.flow + ending) * (1 - blend.wait_share)

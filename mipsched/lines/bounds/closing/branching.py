@@ -11,9 +11,10 @@ import numpy as np
 from ....core.chores import Chores
 from ....core.run import Run
 from ....paths.graph import Graph, cheapest_path, cost_so_far
+from ....paths.smoothing import climb
 from ...instance import Plant
 from ..job_paths.ascent import JobAscent, graphs_within
-from ..job_paths.dual import climb, eliminate, on_line
+from ..job_paths.dual import eliminate, on_line, region_around, subproblems_of
 from .branches import Branch, BranchChoice, restricted, run_flows
 from .joint_finish import JointFinish
 
@@ -120,21 +121,16 @@ class Branching:
                 return [], None
             node.bound, gap = max(node.bound, bound), target - max(node.bound, bound)
             if share:
-                graphs, reach = kept, params.reach * gap
-                node.multipliers, blends, _ = climb(
-                    lines,
-                    graphs,
-                    node.multipliers,
-                    share * gap,
-                    reach,
-                    params.evaluations,
-                    self.run.budget,
-                    self._ascent.together,
+                graphs, width, together = kept, share * gap, self._ascent.together
+                smoothed = subproblems_of(lines, graphs, width)
+                region = region_around(lines, node.multipliers, width, params.reach * gap, together)
+                node.multipliers, _ = climb(
+                    smoothed, node.multipliers, region, width, params.evaluations, self.run.budget
                 )
         node.bound = max(node.bound, self._finish.bound(kept, node.multipliers, target))
         if node.bound > self._target - 1:
             return [], None
-        flows = [run_flows(graph, blend) for graph, blend in zip(graphs, blends, strict=True)]
+        flows = [run_flows(each, node.multipliers) for each in smoothed]
         evenly, best = [np.ones(len(graph.job)) for graph in kept], self._choice.best
         return kept, best(graphs, flows, node.multipliers, gap) or best(kept, evenly, node.multipliers, gap)
 

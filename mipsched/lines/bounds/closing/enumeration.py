@@ -14,7 +14,7 @@ from ...arrays import arrays_of
 from ...instance import Plant
 from ..groups import groups_with_jobs
 from ..job_paths.line import JobLine, precedes, running_order
-from .routes import LABEL, STATE, Rules, Store, enumerate_sets
+from .routes import LABEL, STATE, LineTables, Store, enumerate_sets
 
 _MOST_PIECES = 4096
 """Of one label's extension. Only a job that is early through thousands of shifts has more."""
@@ -90,7 +90,7 @@ class Enumeration:
         sequences = {m: found.sequence(route) for (m, found), route in zip(lines, chosen, strict=True)}
         return [sequences.get(m, []) for m in range(len(self.plant.lines))]
 
-    def _rules_of(self, line: int, relaxed: JobLine | None) -> Rules:
+    def _rules_of(self, line: int, relaxed: JobLine | None) -> LineTables:
         plant = self.plant
         jobs, group, *_ = running_order(plant, line)
         is_required = (plant.length[line] > 0) & (np.count_nonzero(plant.length, axis=0) == 1)
@@ -106,7 +106,7 @@ class Enumeration:
             onward, unit = relaxed.gains_from(), relaxed.unit
         keys = np.random.default_rng(0).integers(2**64, size=2 * len(jobs), dtype=np.uint64)
         required = np.flatnonzero(is_required)
-        return Rules(
+        return LineTables(
             jobs,
             group,
             keys,

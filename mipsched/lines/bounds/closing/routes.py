@@ -34,7 +34,7 @@ STATE = np.dtype(
 """`credit` is the sum of its jobs' multipliers. `best` is its cheapest label, which costs `cost`."""
 
 
-class Rules(NamedTuple):
+class LineTables(NamedTuple):
     """For the jobs of one line. A set of the plant's jobs is a row of 64-bit words."""
 
     jobs: np.ndarray
@@ -81,7 +81,7 @@ def _dominates(label: Any, other: Any) -> bool:
 
 
 @inlined
-def _state_after(rules: Rules, store: Store, before: int, index: int) -> int:
+def _state_after(rules: LineTables, store: Store, before: int, index: int) -> int:
     """Find or make the state that the job at `index` leads to."""
     job, group, old, sets = rules.jobs[index], rules.group[index], store.states[before], store.sets
     key, new = old.key + rules.keys[index], store.counts[0]
@@ -125,13 +125,20 @@ def _keep(store: Store, index: int) -> None:
 
 
 @inlined
-def _onward(rules: Rules, time: int, group: int) -> float:
+def _onward(rules: LineTables, time: int, group: int) -> float:
     return rules.onward[min(time // rules.unit, len(rules.onward) - 1), group]
 
 
 @inlined
 def _extend(
-    data: Arrays, line: int, rules: Rules, store: Store, before: int, parent: int, index: int, limit: float
+    data: Arrays,
+    line: int,
+    rules: LineTables,
+    store: Store,
+    before: int,
+    parent: int,
+    index: int,
+    limit: float,
 ) -> bool:
     """Add the labels in which one job follows `parent`. Return False if there is no room."""
     job, group, label = rules.jobs[index], rules.group[index], store.labels[parent]
@@ -180,7 +187,9 @@ def _extend(
 
 
 @inlined
-def _can_finish(data: Arrays, line: int, rules: Rules, done: np.ndarray, time: int, most_cost: int) -> bool:
+def _can_finish(
+    data: Arrays, line: int, rules: LineTables, done: np.ndarray, time: int, most_cost: int
+) -> bool:
     """Whether the required jobs that are not `done` can each start from `time` on, within `most_cost`."""
     for job in rules.required:
         if not done[job >> 6] >> np.uint64(job & 63) & np.uint64(1):
@@ -195,7 +204,7 @@ def _can_finish(data: Arrays, line: int, rules: Rules, done: np.ndarray, time: i
 
 @leaf
 def enumerate_sets(
-    data: Arrays, line: int, rules: Rules, store: Store, limit: float, most_cost: int, flag: np.ndarray
+    data: Arrays, line: int, rules: LineTables, store: Store, limit: float, most_cost: int, flag: np.ndarray
 ) -> bool:
     """Fill a zeroed `store` with the states within a reduced cost of `limit` and a cost of `most_cost`.
 

@@ -8,17 +8,18 @@ import numpy as np
 
 from ....core.budget import Budget
 from ....paths.graph import Graph
+from ....paths.smoothing import climb
 from ...grid import time_unit
 from ...instance import Plant
-from ..first_multipliers import Start
+from ..first_multipliers import PlanGuide
 from ..groups import groups_with_jobs
-from .dual import allowance, climb, least_escapes
+from .dual import allowance, least_escapes, region_around, subproblems_of
 from .line import JobLine
 
 
 @dataclass(frozen=True)
 class JobParams:
-    """The slack is how far above the shortest a path may lie and be kept, as a multiple of `Start.scale`."""
+    """The slack is how far above the shortest a path may lie and be kept, in units of `PlanGuide.scale`."""
 
     most_work: int = 60_000_000
     """States, plus pairs of families over ten. A pass over more takes seconds, and they take a gigabyte."""
@@ -63,7 +64,7 @@ class JobAscent:
 
     params = JobParams()
 
-    def __init__(self, plant: Plant, start: Start, multipliers: np.ndarray) -> None:
+    def __init__(self, plant: Plant, start: PlanGuide, multipliers: np.ndarray) -> None:
         groups = groups_with_jobs(plant)
         self.lines = [JobLine(plant, lines[0], len(lines), start.horizons[lines[0]]) for lines in groups]
         self.multipliers = np.minimum(multipliers, least_escapes(self.lines))
@@ -72,12 +73,12 @@ class JobAscent:
         """Between two exact rounds, the multipliers at which `lines` are solved."""
         lengths = plant.length[start.line, np.arange(plant.size)]
         times = np.quantile(start.middle, np.arange(1, self.params.stretches + 1) / self.params.stretches)
-        sooner = start.middle[:, None] <= times
-        self.together = (lengths / lengths.mean())[:, None] * sooner
+        sooner = start.middle <= times[:, None]
+        self.together = lengths / lengths.mean() * sooner
         """Directions in which time gets dearer for all jobs up to some moment."""
 
     @staticmethod
-    def work(plant: Plant, start: Start) -> int:
+    def work(plant: Plant, start: PlanGuide) -> int:
         """Return the size of a pass over all states, to compare with `JobParams.most_work`."""
         total = 0
         for line, *_ in groups_with_jobs(plant):
@@ -98,12 +99,12 @@ class JobAscent:
         """Return the bound at these multipliers, or NaN if the budget ended first."""
         return _solved(self.lines, multipliers, budget) - allowance(multipliers, ceiling)
 
-    def rounds(self, budget: Budget, ceiling: int, time_prices: np.ndarray) -> Iterator[int]:
-        """Yield the best bound after each round. `ceiling` is a plan's cost, and `time_prices` are by job."""
+    def rounds(self, budget: Budget, ceiling: int, time_values: np.ndarray) -> Iterator[int]:
+        """Yield the best bound after each round. `ceiling` is a plan's cost, and `time_values` are by job."""
         params, slacks, multipliers = self.params, self.params.slacks, self.multipliers
         factors = [round(line.grid.length.mean() / params.coarse_steps_a_job) for line in self.lines]
         if min(factors) > 2:
-            coarse = [line.coarser(k, time_prices) for line, k in zip(self.lines, factors, strict=True)]
+            coarse = [line.coarser(k, time_values) for line, k in zip(self.lines, factors, strict=True)]
             best, allowed = -math.inf, budget.part(params.coarse_share * budget.remaining)
             for trial, value in self._sifted(coarse, multipliers, slacks[0], slacks[1], allowed, ceiling):
                 best, multipliers = max((best, multipliers), (value, trial), key=lambda pair: pair[0])
@@ -159,9 +160,10 @@ class JobAscent:
             if not graphs or slack < last * self._scale or budget.expired:
                 return
             reach, width = trust * slack, params.smoothing * slack
-            multipliers, _, held_back = climb(
-                lines, graphs, multipliers, width, reach, params.evaluations, budget, self.together
-            )
+            region = region_around(lines, multipliers, width, reach, self.together)
+            kept = subproblems_of(lines, graphs, width)
+            multipliers, move = climb(kept, multipliers, region, width, params.evaluations, budget)
+            held_back = float(np.mean(abs(move[: len(multipliers)]) > 0.99 * reach))
             best, previous = max(best, value), value
 
     def _promising(self, lines: list[JobLine], slack: float) -> tuple[list[Graph], float]:

@@ -1,22 +1,12 @@
-"""The job bound on stored graphs, one for each line: its smoothed ascent, its value, and arc elimination."""
+"""The job bound on stored graphs, one for each line: where it may climb, its value, and arc elimination."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from ....core.budget import Budget
-from ....numerics.dual_ascent import maximise
 from ....paths.graph import Graph, cost_so_far, cost_to_go, pruned
-from ....paths.smoothing import Blend, blended, empty_blend
+from ....paths.smoothing import Region, Subproblem
 from .line import JobLine
-
-
-class Climbed(NamedTuple):
-    multipliers: np.ndarray
-    blends: list[Blend]
-    held_back: float
-    """The share of the multipliers that moved as far as they might."""
 
 
 def allowance(multipliers: np.ndarray, ceiling: float) -> float:
@@ -34,44 +24,22 @@ def least_escapes(lines: Sequence[JobLine]) -> np.ndarray:
     return np.min([line.escape for line in lines], axis=0)
 
 
-def climb(
-    lines: Sequence[JobLine],
-    graphs: Sequence[Graph],
-    multipliers: np.ndarray,
-    width: float,
-    reach: float,
-    evaluations: int,
-    budget: Budget,
-    together: np.ndarray | None = None,
-) -> Climbed:
-    """Move each multiplier by up to `reach`, for the best bound that is smoothed within `width`.
+def subproblems_of(lines: Sequence[JobLine], graphs: Sequence[Graph], width: float) -> list[Subproblem]:
+    """Return the lines' graphs, to be smoothed within `width`."""
+    pairs = zip(lines, graphs, strict=True)
+    return [
+        Subproblem(graph, np.full(len(line.grid.penalty), width), line.count, line.jobs)
+        for line, graph in pairs
+    ]
 
-    The columns of `together` are further directions, in each of which they may all move as far.
-    """
-    n = len(multipliers)
-    extra = np.zeros((n, 0)) if together is None else together
-    blends, base = [empty_blend(graph) for graph in graphs], None
-    widths = np.full(max(len(line.grid.penalty) for line in lines), width)
-    escape = least_escapes(lines)
 
-    def dual(point: np.ndarray) -> tuple[float, np.ndarray]:
-        nonlocal base
-        trial = multipliers + width * (point[:n] + extra @ point[n:])
-        value, slope = np.minimum(trial, escape).sum(), 1.0 * (trial <= escape + 1e-9 * width)
-        for line, graph, blend in zip(lines, graphs, blends, strict=True):
-            runs = np.zeros(len(line.jobs) + 1)
-            value += line.count * blended(graph, on_line(line, trial), widths, blend, runs)
-            slope[line.jobs] -= line.count * runs[:-1]
-        base = value if base is None else base
-        return (value - base) / width, np.append(slope, slope @ extra)
-
-    start = np.zeros(n + extra.shape[1])
-    highest = np.append(np.minimum(reach, escape - multipliers), start[n:] + reach)
-    limits = (start - reach) / width, highest / width
-    best = maximise(dual, start, limits, budget, lambda done, *_: done >= evaluations, gtol=1e-3, ftol=0).best
-    dual(best)
-    moved = np.minimum(multipliers + width * (best[:n] + extra @ best[n:]), escape)
-    return Climbed(moved, blends, float(np.mean(width * abs(best[:n]) > 0.99 * reach)))
+def region_around(
+    lines: Sequence[JobLine], multipliers: np.ndarray, width: float, reach: float, together: np.ndarray
+) -> Region:
+    """Let each multiplier move by up to `reach`, and all of them as far along each row of `together`."""
+    escape, reaches = least_escapes(lines), np.full(len(multipliers) + len(together), reach)
+    highest = np.minimum(reaches, np.append(escape - multipliers, reaches[len(multipliers) :]))
+    return Region(-reaches, highest, np.full(len(reaches), width), together, escape)
 
 
 def eliminate(

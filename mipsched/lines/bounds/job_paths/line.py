@@ -9,10 +9,10 @@ from ....core.budget import Budget
 from ....paths.families import FamilyGrid, costs_to_go, empty_costs_to_go, graph_within
 from ....paths.graph import Graph, empty_graph, trimmed
 from ...arrays import arrays_of
+from ...detours import matrices_among
 from ...grid import end_cost_table, time_unit
 from ...instance import Plant
 from ..least_costs import least_costs_from
-from ..setups import matrices_among
 
 _FEW_RIGID = 0.3
 """A job that may not pause can wait at every stop, and a path may then repeat its whole batch. If their share
@@ -92,17 +92,17 @@ class JobLine:
         self.onward = empty_costs_to_go(self.grid)
         self.multipliers, self.shortest = np.zeros(len(jobs)), np.nan
 
-    def coarser(self, factor: int, time_prices: np.ndarray) -> "JobLine":
+    def coarser(self, factor: int, time_values: np.ndarray) -> "JobLine":
         """Return the line on steps so many times as long, on which good multipliers are found cheaply.
 
-        What rounding takes from a job is charged at `time_prices`, by job. That keeps costs close but not
+        What rounding takes from a job is charged at `time_values`, by job. That keeps costs close but not
         below the truth, so a coarse line proves nothing.
         """
         coarse, grid = copy.copy(self), self.grid
         length = np.maximum(np.rint(grid.length / factor), 1).astype(np.int64)
         penalty = grid.penalty[::factor]
         nearby = np.minimum.reduceat(grid.penalty, np.arange(0, len(grid.penalty), factor))
-        charges = np.rint(time_prices[self.jobs] * (grid.length - factor * length) * self.unit)
+        charges = np.rint(time_values[self.jobs] * (grid.length - factor * length) * self.unit)
         coarse.grid = grid._replace(
             length=length,
             penalty=np.where(np.isinf(penalty), nearby, penalty) + charges,

@@ -7,17 +7,17 @@ import numpy as np
 from ....numerics.doubles import LARGEST_EXACT
 from ....paths.ng.network import Jobs, Network, with_best_ends
 from ...arrays import arrays_of
+from ...detours import matrices_among
 from ...grid import time_unit
 from ...instance import Plant
 from ..groups import groups_with_jobs
 from ..job_paths.line import urgency_keys
 from ..least_costs import least_costs_from
-from ..setups import matrices_among
 
 _NODES_A_FAMILY = 3
 
 
-class Layout(NamedTuple):
+class PlantLayout(NamedTuple):
     """A network for each set of identical lines that runs a job. The multipliers are the plant's jobs'."""
 
     networks: list[Network]
@@ -50,12 +50,12 @@ def states_of(plant: Plant, horizons: list[int], unit: int = 1) -> int:
     return states
 
 
-def lay_out(plant: Plant, horizons: list[int], longest_step: int, fillers: np.ndarray) -> Layout | None:
+def lay_out(plant: Plant, horizons: list[int], longest_step: int, fillers: np.ndarray) -> PlantLayout | None:
     """Return the layout, or None if it would be empty, or its sums inexact.
 
     The jobs marked as `fillers` are left out, and so are those shorter than a step. Any choice is valid.
     """
-    layout = Layout([], [], np.full(plant.size, np.inf))
+    layout = PlantLayout([], [], np.full(plant.size, np.inf))
     for lines in groups_with_jobs(plant):
         line, natural = lines[0], time_unit(plant, lines[0])
         unit = natural * max(longest_step // natural, 1)

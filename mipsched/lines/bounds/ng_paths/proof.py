@@ -15,9 +15,9 @@ from ....paths.ng.relaxation import Relaxation
 from ....paths.ng.trust import TrustRegion, stretches_of
 from ...instance import Plant
 from ...scales import typical_length
-from ..first_multipliers import Start
+from ..first_multipliers import PlanGuide
 from ..least_costs import least_costs
-from .layout import Layout, lay_out, states_of
+from .layout import PlantLayout, lay_out, states_of
 
 Suggest = Callable[[list[list[int]]], object]
 
@@ -52,14 +52,14 @@ class NgProofParams:
     """With fewer jobs all are kept, since the bound can then close."""
     states_a_second: int = 250_000
     """Measured: for each so many, it takes a second to overtake the bound before."""
-    idle_price: float = 0.1
+    idle_value: float = 0.1
     """Time that is free at the margin is taken to be worth this share of a job's delay."""
     path_bonus: float = 0.12
     """A suggested path earns about this share of a setup's worth more for each job, so that it skips few."""
 
 
-class NgProof:
-    """Bounds a run that has a schedule, from a weaker bound's `multipliers` and `time_prices`, by job.
+class PlantNgProof:
+    """Bounds a run that has a schedule, from a weaker bound's `multipliers` and `time_values`, by job.
 
     `layout` is None if the plant has too many jobs and times, for the memory or, if `timed`, for the budget.
     """
@@ -67,12 +67,12 @@ class NgProof:
     params = NgProofParams()
 
     def __init__(
-        self, run: Run[Plant], start: Start, multipliers: np.ndarray, time_prices: np.ndarray, timed: bool
+        self, run: Run[Plant], start: PlanGuide, multipliers: np.ndarray, time_values: np.ndarray, timed: bool
     ) -> None:
         self.run, self._start, self._multipliers, self._timed = run, start, multipliers, timed
-        plant, self._time_prices = run.instance, time_prices
-        self._least, delay = least_costs(plant), self.params.idle_price * plant.dates.late_weight.mean()
-        self._scale = np.maximum(start.setup_cost + start.setup_time * (time_prices + delay), 0.5)
+        plant, self._time_values = run.instance, time_values
+        self._least, delay = least_costs(plant), self.params.idle_value * plant.dates.late_weight.mean()
+        self._scale = np.maximum(start.setup_cost + start.setup_time * (time_values + delay), 0.5)
         self.layout = self._laid_out(self.params.layouts[0])
 
     def steps(self, suggest: Suggest = lambda sequences: None, chores: Chores | None = None) -> Steps:
@@ -101,19 +101,19 @@ class NgProof:
     def _gap(self) -> int:
         return (self.run.objective or 0) - (self.run.bound or 0)
 
-    def _laid_out(self, coarseness: Coarseness) -> Layout | None:
+    def _laid_out(self, coarseness: Coarseness) -> PlantLayout | None:
         run, params, horizons, step = self.run, self.params, self._start.horizons, 1.0
         states, (few, most) = states_of(run.instance, horizons), params.states
         if states > few:
-            step += 2 * coarseness.rounding_loss * self._gap / max(float(self._time_prices.sum()), 1e-9)
+            step += 2 * coarseness.rounding_loss * self._gap / max(float(self._time_values.sum()), 1e-9)
             step = min(max(step, states / most + 1), coarseness.longest_step * typical_length(run.instance))
         if self._timed:
             most = int(min(most, params.states_a_second * run.budget.remaining + few))
-        if states_of(run.instance, horizons, int(step)) > most:
+        if (states if int(step) == 1 else states_of(run.instance, horizons, int(step))) > most:
             return None
         return lay_out(run.instance, horizons, int(step), self._fillers(coarseness.filler_loss * self._gap))
 
-    def _ascent(self, layout: Layout, multipliers: np.ndarray, chores: Chores | None) -> NgAscent:
+    def _ascent(self, layout: PlantLayout, multipliers: np.ndarray, chores: Chores | None) -> NgAscent:
         relaxations = [
             Relaxation(network, self._by_step(lines, network.jobs.clock[: network.steps, 0]))
             for network, lines in zip(layout.networks, layout.lines, strict=True)
@@ -135,7 +135,7 @@ class NgProof:
         own = own[np.argsort(self._start.middle[own])]
         return np.interp(clock, self._start.middle[own], self._scale[own])
 
-    def _stretches(self, layout: Layout) -> np.ndarray:
+    def _stretches(self, layout: PlantLayout) -> np.ndarray:
         """Time changes its worth on one line, or on all. A job that is never early counts when it is due."""
         plant, start = self.run.instance, self._start
         when = np.maximum(start.middle, plant.dates.due * (plant.dates.early_weight == 0))
@@ -150,7 +150,7 @@ class NgProof:
             moves.append(stretches_of(rank, time * is_here))
         return np.vstack(moves)
 
-    def _sequences(self, layout: Layout, ascent: NgAscent, multipliers: np.ndarray) -> list[list[int]]:
+    def _sequences(self, layout: PlantLayout, ascent: NgAscent, multipliers: np.ndarray) -> list[list[int]]:
         """Give each line in turn its cheapest path, less the jobs that others took."""
         sequences: list[list[int]] = [[] for _ in self.run.instance.lines]
         taken: set[int] = set()

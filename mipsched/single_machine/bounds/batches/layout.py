@@ -8,7 +8,7 @@ from ....numerics.recursions import with_detours
 from ...instance import START, SingleMachine
 from ...setup_tables import SetupTable
 from ...setups import without_diagonal
-from ..lagrangian.grid import least_penalties
+from ..grid import least_penalties
 
 _MOST_AT_ONE_STEP = 4
 """Batches that may begin and end at one step. Each is a further turn of the path at every step."""

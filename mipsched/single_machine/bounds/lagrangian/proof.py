@@ -15,7 +15,7 @@ from ...instance import SingleMachine
 from ...timing import order_of, timed
 from ..arc_costs import best_matrix, job_multipliers
 from ..capacity import best_capacity_multipliers, least_setup_cost, multipliers_along
-from .grid import lay_out
+from ..grid import lay_out
 from .start import start_from
 
 

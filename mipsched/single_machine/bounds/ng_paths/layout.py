@@ -10,7 +10,7 @@ from ....numerics.recursions import with_detours
 from ....paths.ng.network import Jobs, Network, with_best_ends
 from ...instance import START, SingleMachine
 from ...setup_tables import SetupTable
-from ..lagrangian.grid import COARSEST, common_unit, least_penalties
+from ..grid import COARSEST, common_unit, least_penalties
 
 
 @dataclass(frozen=True)

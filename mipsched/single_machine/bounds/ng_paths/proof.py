@@ -18,7 +18,7 @@ from ...search.annealing import Annealer
 from ...search.splicing import completed
 from ...time_prices import smoothed, timing_of
 from ...timing import order_of, timed
-from ..lagrangian.grid import common_unit
+from ..grid import common_unit
 from .fillers import fillers_in
 from .layout import Layout, lay_out
 from .orders import along_path, by_beam

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ....paths.grid import Grid
-from ...instance import START, SingleMachine
-from ...setups import least_setups_before
+from ...paths.grid import Grid
+from ..instance import START, SingleMachine
+from ..setups import least_setups_before
 
 MAX_STATES = 14_000_000
 """A state takes some 60 bytes over all tables, so this keeps a run near 1 GB."""

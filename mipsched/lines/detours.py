@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...numerics.doubles import rounded_down
-from ..instance import FORBIDDEN, MAX_COST, Plant
+from ..numerics.doubles import rounded_down
+from .instance import FORBIDDEN, MAX_COST, Plant
 
 _NEVER = MAX_COST + 1
 """A forbidden setup, among whole numbers. Doubles would merge families whose large costs differ by little."""
