@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .files.instances import read, write
     from .files.results import read_result, save
     from .lab.audit.auditor import audit
+    from .lab.decompose import decompose
     from .lab.explain import explain
     from .planner.writing.plan_files import plan_frame
     from .single_machine.instance import Job, SingleMachine
@@ -41,6 +42,7 @@ __all__ = [
     "bounds",
     "build",
     "check",
+    "decompose",
     "explain",
     "export",
     "generate",
@@ -61,6 +63,7 @@ _HOMES = {
     "core.errors": ("InputError", "MipschedError", "Refusal", "ScheduleFault"),
     "core.records": ("Options",),
     "core.result": ("Result",),
+    "lab.decompose": ("decompose",),
     "lab.explain": ("explain",),
     "exporting": ("build", "export"),
     "files.instances": ("read", "write"),

@@ -25,8 +25,9 @@ _PLACES = {
     **{f"mip.{name}": [f"lab.audit.{name}"] for name in ("conflicts", "examination", "findings")},
     **{
         f"mip.{name}": [f"decomposition.{name}"]
-        for name in ("branch_and_price", "columns", "duals", "master", "pricing")
+        for name in ("branch_and_price", "columns", "duals", "master")
     },
+    "mip.pricing": ["decomposition.hooks"],
     "board": ["planner.board"],
     "files.tables": ["planner.reading"],
     "files.tables.book": ["planner.model.book"],

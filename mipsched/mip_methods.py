@@ -38,28 +38,27 @@ def reduced(run: Run[Any], formulation: Formulation, options: MipOptions) -> Ins
 
 def run_formulation(run: Run[Any], formulation: Formulation, options: MipOptions, depth: Depth) -> None:
     """Solve the formulation's LP, its root node, or all of it."""
-    clock, review = HookClock(formulation.name), Review(run.instance, formulation, options.solver)
-    if not formulation.is_built_in:
-        run.ledger.reviews.append(clock.review)
-    if depth != "lp":
-        run.ledger.reviews.append(review.with_lp_bound)
-    if depth == "proof":
-        run.ledger.reviews.append(review)
-    if (claims := _opened(run, formulation, options, clock, review)) is None:
+    clock, review = reviewed(run, formulation, options, depth)
+    if (claims := opened(run, formulation, options, clock, review)) is None:
         return
     session = claims.session
     run.stats.update(session.matrix.size(), solver=options.solver)
     run.stats.update(build_time=session.build_time, handover_time=session.handover_time)
-    if formulation.has("price"):
+    kind = options.decomposition(formulation)
+    if formulation.has("price") and kind in (None, "dantzig-wolfe") and not any(options.parts(formulation)):
         may_restart = getattr(session.model, "restarts", False) and not formulation.reduces(options)
         search = BranchAndPrice()
         search.solve(claims, depth, until_restart=may_restart and depth == "proof")
         if search.wants_restart and not claims.run.over:
-            again = _opened(
+            again = opened(
                 claims.run, formulation, options.model_copy(update={"reduce": True}), clock, review
             )
             if again:
                 search.solve(again, depth, until_restart=False)
+    elif kind:
+        from .decomposition.formulations import solve_decomposed
+
+        solve_decomposed(claims, options, kind, depth)
     elif depth == "lp":
         run.stats["root_finished"] = solve_relaxation(run, session, claims.run.budget, claims.prove).finished
     else:
@@ -67,7 +66,21 @@ def run_formulation(run: Run[Any], formulation: Formulation, options: MipOptions
     review.session = session
 
 
-def _opened(
+def reviewed(
+    run: Run[Any], formulation: Formulation, options: MipOptions, depth: Depth
+) -> tuple[HookClock, Review]:
+    """Arrange for the second looks at a formulation's result."""
+    clock, review = HookClock(formulation.name), Review(run.instance, formulation, options.solver)
+    if not formulation.is_built_in:
+        run.ledger.reviews.append(clock.review)
+    if depth != "lp":
+        run.ledger.reviews.append(review.with_lp_bound)
+    if depth == "proof":
+        run.ledger.reviews.append(review)
+    return clock, review
+
+
+def opened(
     run: Run[Any], formulation: Formulation, options: MipOptions, clock: HookClock, review: Review
 ) -> Claims | None:
     """Build the model, unless the run is over by then."""
@@ -99,7 +112,12 @@ def _method(formulation: Formulation, summary: str, depth: Depth) -> Method:
         run_formulation(run, formulation, options, depth)
 
     def admit(instance: Instance, options: MipOptions) -> None:
-        if formulation.has("price") and (options.solver != "highs" or options.options_without_time_limit):
+        kind = options.decomposition(formulation)
+        if kind == "benders" and options.solver not in ("highs", "scip"):
+            raise Refusal(f"the master of benders runs on highs or scip, and not on {options.solver}")
+        if kind not in (None, "benders") and (
+            options.solver != "highs" or options.options_without_time_limit
+        ):
             raise Refusal(
                 f"{formulation.name} generates columns in our own tree, so it takes no other solver, "
                 "and no solver option but time_limit"

@@ -114,7 +114,12 @@ def solve_within(
 
 def _find_any_schedule(run: Run[Any], method: Method, options: Options, budget: Budget) -> None:
     """On a busy machine, imports and reading can use up a short limit before the search has had a turn."""
-    again = run.sub_run(run.instance, budget, lambda schedule: (run.offer(schedule), budget.stop()))
+
+    def found(schedule: Schedule) -> None:
+        run.offer(schedule)
+        budget.stop()
+
+    again = run.sub_run(run.instance, budget, found)
     watch(again, lambda: method.work(again, options), None)
     if run.incumbent:
         run.note("The limit was used up before the search had its turn, so it went on until its first plan.")
@@ -139,11 +144,16 @@ def new_run(
     improved: Callable[[Schedule], object] | None = None,
 ) -> Run[Any]:
     """Return a run whose clock is `budget`'s, after checking the user's seed and threads."""
+    return Run(instance, Ledger(instance, budget, improved), budget, seed, checked_threads(seed, threads))
+
+
+def checked_threads(seed: int, threads: int | None) -> int:
+    """Return the number of threads to use, or raise InputError if that or the seed is out of range."""
     if not 0 <= seed <= _LARGEST_SEED:
         raise InputError(f"the seed must be between 0 and {_LARGEST_SEED}, not {seed}")
     if threads is not None and not 1 <= threads <= 1024:
         raise InputError(f"the number of threads must be between 1 and 1024, not {threads}")
-    return Run(instance, Ledger(instance, budget, improved), budget, seed, threads or cores())
+    return threads or cores()
 
 
 def watch(run: Run[Any], work: Callable[[], object], progress: Progress | None) -> None:

@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
 
 _QUIET_SECONDS = 1.0
 _LOG_SECONDS = 2.0
+_LINE_WIDTH = 100
 
 
 def number(value: float | None) -> str:
@@ -40,6 +42,12 @@ def print_facts(facts: dict[str, str]) -> None:
     """Print names and values in two columns."""
     for name, value in facts.items():
         print(f"{name:<15} {printable(value)}")
+
+
+def print_sentences(sentences: Iterable[str]) -> None:
+    """Print each as a paragraph."""
+    for sentence in sentences:
+        print(textwrap.fill(printable(sentence), _LINE_WIDTH, subsequent_indent="  "))
 
 
 def print_json(document: Any) -> None:

@@ -1,6 +1,5 @@
 """`mipsched explain`."""
 
-import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,7 +12,6 @@ if TYPE_CHECKING:
     from ..lab.explain import Explanation
 
 _ROWS_SHOWN = 30
-_LINE_WIDTH = 100
 
 
 @reads_instance
@@ -60,5 +58,4 @@ def _print(told: "Explanation") -> None:
             if table.rows[_ROWS_SHOWN:]
             else ""
         )
-    for sentence in [*(f"note: {note}" for note in told.notes), *told.why]:
-        print(textwrap.fill(display.printable(sentence), _LINE_WIDTH, subsequent_indent="  "))
+    display.print_sentences([*(f"note: {note}" for note in told.notes), *told.why])

@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from dataclasses import asdict
 
 from ..core.budget import Budget
 from ..core.schedule import Schedule
@@ -11,6 +12,7 @@ from ..mip.engine import Depth
 from ..mip.review import best_known
 from ..mip.tree import Tree
 from .columns import ColumnGeneration
+from .effort import Effort
 from .sessions import PricedSession
 
 _FIRST_SCHEDULE_SHARE = 0.1
@@ -24,11 +26,11 @@ class BranchAndPrice:
 
     def __init__(self) -> None:
         self.wants_restart = False
-        self._nodes = self._columns = self._rounds = 0
+        self._nodes, self._effort = 0, Effort()
 
     def solve(self, claims: Claims, depth: Depth, until_restart: bool) -> None:
         """Search the tree, or only its root, or only until it is clear that a restart pays."""
-        run, schedule = claims.run, claims.run.incumbent or _first_schedule(claims)
+        run, schedule = claims.run, claims.run.incumbent or first_schedule(claims)
         if run.over:
             return
         budget = (
@@ -49,7 +51,7 @@ class BranchAndPrice:
             not self.wants_restart,
         )
         assert isinstance(session, PricedSession)
-        columns = session.column_generation = ColumnGeneration(session, budget, schedule, run.objective)
+        columns = session.column_generation = session.generation(matrix, budget, schedule, run.objective)
         if (
             is_first
             and run.start
@@ -57,18 +59,15 @@ class BranchAndPrice:
             and claims.start_point(run.start, explain=True) is not None
         ):
             run.start_taken()
-        earlier = self._nodes, self._columns, self._rounds
+        earlier, columns.effort = self._nodes, self._effort
 
         def record(bound: float, nodes: int = 0) -> None:
-            self._nodes = earlier[0] + nodes
-            self._columns, self._rounds = earlier[1] + columns.columns, earlier[2] + columns.iterations
-            run.stats.update(columns=self._columns, pricing_rounds=self._rounds)
+            self._nodes = earlier + nodes
+            run.stats.update(asdict(self._effort), pricing_rounds=self._effort.iterations)
             claims.record_search(self._nodes)
             claims.prove_up_to_cutoff(bound)
             if is_first and nodes <= 1:
-                _record_root(
-                    claims, columns, (nodes == 1 and not budget.expired) or run.ledger.status == "optimal"
-                )
+                _record_root(claims, columns, columns.has_converged or run.ledger.status == "optimal")
             if until_restart and nodes >= _NODES_BEFORE_A_RESTART:
                 budget.stop()
 
@@ -89,7 +88,7 @@ def _record_root(claims: Claims, columns: ColumnGeneration, finished: bool) -> N
     run.stats.update(lp_bound=lp, lp_finished=finished)
 
 
-def _first_schedule(claims: Claims) -> Schedule | None:
+def first_schedule(claims: Claims) -> Schedule | None:
     """A master has no heuristics of its own, and pricing can drop arcs only against an incumbent."""
     run, began = claims.run, claims.run.budget.elapsed
     budget = run.budget.part(_FIRST_SCHEDULE_SHARE * run.budget.remaining)

@@ -8,19 +8,21 @@ Sadykov, Uchoa and Vanderbeck).
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from ..core.budget import Budget
-from ..core.run import whole_bound
-from ..core.schedule import Schedule
-from ..mip.matrix import DualBound, Rows
-from ..mip.session import Session
-from ..mip.tree import Relaxed
-from .master import Column, Master, Solved
-from .pricing import Pricing
+from ..mip.matrix import DualBound, Matrix, Rows
+from ..mip.tree import Relaxed, reaches
+from .effort import Effort
+from .master import Master, Solved
+from .pricing import Column, Pricing
+
+Separator = Callable[[np.ndarray, str], Rows]
+"""Gives those of a formulation's `cuts` or `lazy_cuts` that a point breaks."""
 
 _DEARER_THAN_ANY_SCHEDULE = 2.0**63
 
@@ -43,174 +45,206 @@ class ColumnParams:
     """Relative to the objective: what the LP's duals can resolve."""
     widest: float = 1e3
     """Past this multiple of the cost, a box that still binds suggests that the node is infeasible."""
+    widest_before_phase_one: float = 4.0
+    """The same, where a solver prices, so that a phase 1 can decide it at little cost."""
 
 
-class _Priced(NamedTuple):
+class Priced(NamedTuple):
+    """The Lagrangian relaxation at some duals."""
+
     bound: float
     columns: list[Column]
     reduced: np.ndarray
     point: np.ndarray
-    """The cheapest column of each block, together."""
+    """The cheapest column of each block, together. One that stands for several counts as often."""
 
 
 class ColumnGeneration:
-    """The Dantzig-Wolfe relaxation of a session's model, as a `tree.Relaxation`.
+    """The Dantzig-Wolfe relaxation of a model whose rows all link, as a `tree.Relaxation`.
 
-    Held-back rows and the bounds of blocks' variables enter the master once broken.
+    `cost` is about the optimum's size, and `guess` gives first duals. Rows that are `held_back`, and
+    bounds that the pricing does not keep, enter the master once broken.
     """
 
     params = ColumnParams()
 
-    def __init__(self, session: Session, budget: Budget, start: Schedule | None, cost: float | None) -> None:
-        self._session, self.budget, self._pricing = session, budget, Pricing(session)
-        matrix, compiled = session.matrix, session.compiled
-        held_back = np.zeros(len(matrix.rows), bool)
-        held_back[: len(compiled.constraints)] = compiled.rows_in(session.formulation.held_back)
+    def __init__(
+        self,
+        matrix: Matrix,
+        pricing: Pricing,
+        budget: Budget,
+        cost: float | None,
+        guess: Callable[[], np.ndarray],
+        held_back: np.ndarray | None = None,
+        separate: Separator | None = None,
+        whole: bool = True,
+    ) -> None:
+        self._matrix, self.pricing, self.budget = matrix, pricing, budget
+        self._guess, self._separate, self._whole = guess, separate, whole
+        held_back = np.zeros(len(matrix.rows), bool) if held_back is None else held_back
         self._waiting = np.flatnonzero(held_back)
         self._origin = np.flatnonzero(~held_back)  # each master row's place in the model, or -1
-        self._in_block = self._pricing.block_of >= 0
+        self._in_block = pricing.block_of >= 0
         self._typical = max(1.0, cost or abs(matrix.cost).max(initial=0))
-        self._master = Master(
-            matrix.with_only(~held_back), self._pricing.block_of, len(self._pricing.names), self._typical
-        )
+        self.master = Master(matrix.with_only(~held_back), pricing.block_of, pricing.blocks, self._typical)
         self._bound_rows: dict[int, int] = {}
-        self._start, self._centre = start, np.zeros(len(self._origin))
+        self.centre = np.zeros(len(self._origin))
+        """The best duals of the master's rows."""
         self._dual = self._dual_bound()
         self._added: set[bytes] = set()
-        self.at_root = False
+        self.at_root = self.has_converged = False
         self.on_bound: Callable[[float], object] = lambda bound: None
-        self.iterations = 0
+        self.effort = Effort()
         self.rounds: list[tuple[int, float]] = []
         """At the root, the number of cuts added and the master's value, each time that it converged."""
 
     @property
-    def columns(self) -> int:
-        """How many the hook has added to the master."""
-        return self._master.generated
-
-    @property
     def duals(self) -> np.ndarray:
         """The best duals found, for each of the model's rows."""
-        return self._by_model_row(self._centre)
+        return self._by_model_row(self.centre)
 
     def begin_root(self, on_bound: Callable[[float], object] = lambda bound: None) -> None:
         """Make the next `solve` the root's: it separates cuts, reports bounds, and gives pricing a slack."""
-        self.at_root, self.on_bound, self.rounds = True, on_bound, []
-        guess = np.append(
-            self._pricing.initial_duals(self._start), np.zeros(len(self._session.matrix.rows) + 1)
-        )
-        self._centre = guess[self._origin]
+        self.at_root, self.has_converged, self.on_bound, self.rounds = True, False, on_bound, []
+        self.centre = np.append(self._guess(), np.zeros(len(self._matrix.rows) + 1))[self._origin]
 
     def solve(self, lower: np.ndarray, upper: np.ndarray, cutoff: float, *, cuts: bool = True) -> Relaxed:
         """Generate columns, then rows, until neither is left or the bound reaches `cutoff`."""
         bound, x, added = -math.inf, None, 0
         while not self.budget.expired:
-            self._enter(lower, upper)
+            self.enter(lower, upper)
             found, x = self._generate(lower, upper, cutoff)
             bound = max(bound, found)
             if x is None:
                 break
             if self.at_root:
-                self.rounds.append((added, self._session.matrix.value(x)))
+                self.rounds.append((added, self._matrix.value(x)))
             if not (added := self._add_broken_rows(x, lower, upper, cuts)):
                 break
+        if self.at_root:
+            is_solved = x is not None and not added and self.rounds[-1][1] - bound <= 1e-6 * (1 + abs(bound))
+            self.has_converged = bool(is_solved or reaches(bound, cutoff, self._whole))
         self.at_root = False
         return Relaxed(bound, x)
 
     def estimate(self, lower: np.ndarray, upper: np.ndarray, cutoff: float) -> float:
         """Return the value of the master with the columns at hand, which the box keeps finite."""
-        self._enter(lower, upper)
-        solved = self._master.solve(self.budget)
+        self.enter(lower, upper)
+        solved = self._solve_master()
         return solved.value if solved else math.inf
 
-    def _enter(self, lower: np.ndarray, upper: np.ndarray) -> None:
-        self._forbidden = self._in_block & (upper <= 0) & (self._session.matrix.lower >= 0)
-        self._master.restrict(lower, upper, self._forbidden)
+    def enter(self, lower: np.ndarray, upper: np.ndarray) -> None:
+        """Hold the master and the pricing to a node's bounds."""
+        master, pricing, before = self.master, self.pricing, self.pricing.counts
+        kept = pricing.enter(lower, upper)
+        master.set_counts(pricing.counts)
+        # A block that has parted from its twins starts with those of their columns that suit it.
+        for block in np.flatnonzero((before == 0) & (pricing.counts > 0)).tolist():
+            moved = pricing.moved_to(block, [column for column, _ in master.in_use()])
+            master.add_columns(list(compress(moved, master.fitting(moved, *kept))))
+        master.restrict(*kept)
         if self._bound_rows:
             columns, rows = (np.array(list(each)) for each in (self._bound_rows, self._bound_rows.values()))
-            self._master.set_sides(rows, lower[columns], upper[columns])
+            master.set_sides(rows, lower[columns], upper[columns])
+
+    def lagrangian(
+        self,
+        duals: np.ndarray,
+        lower: np.ndarray,
+        upper: np.ndarray,
+        slack: float = math.inf,
+        dual: DualBound | None = None,
+    ) -> Priced:
+        """Return the Lagrangian bound at these duals. A block counts with its bound, not its best column."""
+        dual = dual or self._dual
+        reduced = dual.reduced_costs(duals)
+        self.effort.iterations += 1
+        with self.effort.in_subproblems():
+            answers = self.pricing.price(self._by_model_row(duals), reduced, slack, self.budget, self.at_root)
+        point, columns, shortfall = np.zeros(len(reduced)), [], 0.0
+        if any(answer.least == math.inf for answer in answers):
+            return Priced(math.inf, [], reduced, point)
+        for count, (found, least) in zip(self.pricing.counts[self.pricing.counts > 0], answers, strict=True):
+            cheapest = 0.0
+            if found and not found[0].is_ray:
+                point[found[0].variables] = count * found[0].values
+                cheapest = reduced[found[0].variables] @ found[0].values
+            shortfall += 0 if least is None else count * (cheapest - least)
+            columns += found
+        low, high = (np.where(self._in_block, point, each) for each in (lower, upper))
+        return Priced(dual.at(duals, low, high)[0] - shortfall, columns, reduced, point)
+
+    def add_columns(self, columns: list[Column]) -> int:
+        """Add those that are new, and return their number."""
+        with self.effort.in_master():
+            self.effort.columns += (added := self.master.add_columns(columns))
+        return added
+
+    def _solve_master(self) -> Solved | None:
+        with self.effort.in_master():
+            return self.master.solve(self.budget)
 
     def _generate(self, lower: np.ndarray, upper: np.ndarray, cutoff: float) -> Relaxed:
-        master, params = self._master, self.params
-        centre = self._dual.admissible(self._centre)
-        best = self._price(centre, lower, upper, math.inf)
+        master, params, is_exact = self.master, self.params, self.pricing.keeps_bounds
+        centre = self._dual.admissible(self.centre)
+        best = self.lagrangian(centre, lower, upper)
         bound, smoothing = best.bound, params.first_smoothing
-        master.add_columns(best.columns)
-        gap = min(cutoff - bound, self._typical)
+        self.add_columns(best.columns)
+        gap = min(cutoff - bound, self._typical) if bound < math.inf else 0
         width = np.full(len(centre), max(params.first_width * gap, 1.0))
-        slack_told, suspicious = math.inf, params.widest * self._typical
+        slack_told = -math.inf if is_exact else math.inf
+        suspicious = (params.widest_before_phase_one if is_exact else params.widest) * self._typical
         while not self.budget.expired:
-            self._centre = centre
+            self.centre = centre
             if self.at_root:
                 self.on_bound(bound)
-            if bound == math.inf or (bound > -math.inf and whole_bound(bound) >= cutoff):
+            if reaches(bound, cutoff, self._whole):
                 break
             if self.at_root and cutoff - bound < 0.7 * slack_told:
                 # The slack belongs to the centre, so the hook sees that once more, whenever it has shrunk.
                 slack_told = cutoff - bound
-                self._price(centre, lower, upper, slack_told + params.precision * cutoff + 1)
+                self.lagrangian(centre, lower, upper, slack_told + params.precision * cutoff + 1)
             master.set_box(centre, width)
-            if (solved := master.solve(self.budget)) is None:
+            if (solved := self._solve_master()) is None:
                 break
             master.shed_columns()
             converged = self._is_close(solved.value, bound, cutoff)
             if not converged:
                 duals = self._dual.admissible(smoothing * centre + (1 - smoothing) * solved.duals)
-                priced = self._price(duals, lower, upper, math.inf)
-                added = master.add_columns(self._improving(priced.columns, solved))
-                converged = not added and smoothing == 0
+                priced = self.lagrangian(duals, lower, upper)
+                added = self.add_columns(_improving(priced.columns, solved, self._dual))
+                converged = not added and smoothing == 0 and not self.budget.expired
                 smoothing = self._next_smoothing(smoothing, priced, solved.duals - centre) if added else 0
                 if priced.bound > bound:
                     centre, bound = duals, priced.bound
             if converged and not solved.at_edge.any():
-                self._centre = centre
-                return Relaxed(bound, master.point())
+                self.centre = centre
+                return Relaxed(bound, self.pricing.spread(master.in_use(), master.own_point()))
             if converged:
                 width[solved.at_edge] *= params.widening
                 if width.max() > suspicious:
                     suspicious *= params.widest
-                    if self._is_infeasible_along(solved.duals, lower, upper):
+                    if (
+                        self._fails_phase_one(lower, upper)
+                        if is_exact
+                        else self._is_infeasible_along(solved.duals, lower, upper)
+                    ):
                         return Relaxed(math.inf, None)
                     if width.max() > _DEARER_THAN_ANY_SCHEDULE:
                         break
         return Relaxed(bound, None)
 
     def _is_close(self, value: float, bound: float, cutoff: float) -> bool:
-        enough = self.params.precision * abs(value) + 1e-6
-        if not self.at_root and value < cutoff - 1 < math.inf:
+        enough, worth_finding = self.params.precision * abs(value) + 1e-6, cutoff - self._whole
+        if not self.at_root and value < worth_finding < math.inf:
             enough += self.params.tailing_off * (cutoff - value)
-        elif value >= cutoff - 1:
+        elif value >= worth_finding:
             enough = min(enough, 0.25)  # the last unit decides whether the node is done
         return value - bound <= enough
 
-    def _price(self, duals: np.ndarray, lower: np.ndarray, upper: np.ndarray, slack: float) -> _Priced:
-        """Return the Lagrangian bound at these duals: each block at its cheapest column."""
-        self.iterations += 1
-        reduced = self._dual.reduced_costs(duals)
-        shown, by_row = np.where(self._forbidden, np.inf, reduced), self._by_model_row(duals)
-        point, columns = np.zeros(len(reduced)), []
-        for block in range(len(self._pricing.names)):
-            if not (found := self._pricing.columns(block, by_row, shown, slack)):
-                if self.at_root and (self._start or self._master.generated):
-                    raise self._session.formulation.fault(
-                        "price gave no column, though the block has some. It must always give the cheapest, "
-                        "whatever the sign of its reduced cost"
-                    )
-                return _Priced(math.inf, [], reduced, point)
-            point[found[0].variables] = found[0].values
-            columns += found
-        low, high = (np.where(self._in_block, point, each) for each in (lower, upper))
-        return _Priced(self._dual.at(duals, low, high)[0], columns, reduced, point)
-
-    def _improving(self, columns: list[Column], solved: Solved) -> list[Column]:
-        reduced, least = self._dual.reduced_costs(solved.duals), 1e-13 * abs(solved.value) + 1e-7
-        return [
-            c for c in columns if reduced[c.variables] @ c.values < solved.convexity_duals[c.block] - least
-        ]
-
-    def _next_smoothing(self, smoothing: float, priced: _Priced, direction: np.ndarray) -> float:
+    def _next_smoothing(self, smoothing: float, priced: Priced, direction: np.ndarray) -> float:
         """Smooth less if the bound still rises toward the master's duals, and more if it falls."""
-        rows, params = self._master.rows, self.params
+        rows, params = self.master.rows, self.params
         activity = rows.coefficients @ priced.point
         if (np.clip(activity, rows.lower, rows.upper) - activity) @ direction > 0:
             return max(0.0, smoothing - params.smoothing_step)
@@ -219,40 +253,66 @@ class ColumnGeneration:
     def _is_infeasible_along(self, ray: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> bool:
         """Whether the bound passes any schedule's cost far enough along the duals."""
         far = self._dual.admissible(ray * (2**20 * _DEARER_THAN_ANY_SCHEDULE / abs(ray).max()))
-        return self._price(far, lower, upper, math.inf).bound > _DEARER_THAN_ANY_SCHEDULE
+        return self.lagrangian(far, lower, upper).bound > _DEARER_THAN_ANY_SCHEDULE
+
+    def _fails_phase_one(self, lower: np.ndarray, upper: np.ndarray) -> bool:
+        """Whether the model without costs has a positive bound, which proves it infeasible (Farkas)."""
+        free = DualBound(replace(self._matrix, cost=0 * self._matrix.cost, offset=0, rows=self.master.rows))
+        with self.master.without_costs() as penalty:
+            while (solved := self._solve_master()) and solved.at_edge.any():
+                priced = self.lagrangian(free.admissible(solved.duals), lower, upper, dual=free)
+                if priced.bound > 1e-7 * penalty:
+                    return True
+                if not self.add_columns(_improving(priced.columns, solved, free)):
+                    break
+        return False
 
     def _add_broken_rows(self, x: np.ndarray, lower: np.ndarray, upper: np.ndarray, cuts: bool) -> int:
-        session = self._session
+        matrix = self._matrix
         outside = np.flatnonzero(self._in_block & ((x < lower - 1e-6) | (x > upper + 1e-6))).tolist()
-        if new := [column for column in outside if column not in self._bound_rows]:
-            self._bound_rows |= {column: len(self._master.rows) + k for k, column in enumerate(new)}
+        if not self.pricing.keeps_bounds and (
+            new := [each for each in outside if each not in self._bound_rows]
+        ):
+            self._bound_rows |= {column: len(self.master.rows) + k for k, column in enumerate(new)}
             return self._add(Rows(sparse.eye_array(len(x), format="csr")[new], lower[new], upper[new]))
-        if (broken := session.matrix.rows[self._waiting].violated_by(x)).any():
+        if self._waiting.size and (broken := matrix.rows[self._waiting].violated_by(x)).any():
             entering, self._waiting = self._waiting[broken], self._waiting[~broken]
-            return self._add(session.matrix.rows[entering], entering)
-        if abs(x - session.rounded(x)).max(initial=0) <= 1e-6 and not self.at_root:
-            rows = session.cuts_at(session.rounded(x), "lazy_cuts")
-        elif self.at_root and cuts:
-            rows = session.cuts_at(x, "cuts")
+            return self._add(matrix.rows[entering], entering)
+        rounded = np.where(matrix.integer, x.round(), x)
+        if self._separate and abs(x - rounded).max(initial=0) <= 1e-6 and not self.at_root:
+            rows = self._separate(rounded, "lazy_cuts")
+        elif self._separate and self.at_root and cuts:
+            rows = self._separate(x, "cuts")
         else:
             return 0
         key = rows.coefficients.indices.tobytes() + rows.lower.tobytes() + rows.upper.tobytes()
         if not len(rows) or key in self._added:
             return 0
         self._added.add(key)
+        self.effort.cuts += len(rows)
         return self._add(rows)
 
     def _add(self, rows: Rows, origin: np.ndarray | int = -1) -> int:
-        self._master.add_rows(rows)
+        self.master.add_rows(rows)
         self._origin = np.append(self._origin, np.broadcast_to(origin, len(rows)))
-        self._centre = np.append(self._centre, np.zeros(len(rows)))
+        self.centre = np.append(self.centre, np.zeros(len(rows)))
         self._dual = self._dual_bound()
         return len(rows)
 
     def _dual_bound(self) -> DualBound:
-        return DualBound(replace(self._session.matrix, rows=self._master.rows))
+        return DualBound(replace(self._matrix, rows=self.master.rows))
 
     def _by_model_row(self, duals: np.ndarray) -> np.ndarray:
-        by_row = np.zeros(len(self._session.matrix.rows) + 1)
+        by_row = np.zeros(len(self._matrix.rows) + 1)
         by_row[self._origin] = duals
         return by_row[:-1]
+
+
+def _improving(columns: list[Column], solved: Solved, dual: DualBound) -> list[Column]:
+    reduced, least = dual.reduced_costs(solved.duals), 1e-13 * abs(solved.value) + 1e-7
+    return [
+        each
+        for each in columns
+        if reduced[each.variables] @ each.values
+        < (0 if each.is_ray else solved.convexity_duals[each.block]) - least
+    ]

@@ -1,10 +1,13 @@
 """The restricted master LP of a Dantzig-Wolfe decomposition, in HiGHS.
 
-A block's variables are a convex combination of its columns. Each row has two artificial columns,
-which keep the LP feasible and its dual in a box (the box step of Marsten, Hogan and Blankenship).
+A block's variables are a convex combination of its columns, plus any of its rays. Each row has two
+artificial columns, which keep the LP feasible and its dual in a box (the box step of Marsten, Hogan and
+Blankenship).
 """
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -13,20 +16,15 @@ from scipy import sparse
 from ..core.budget import Budget
 from ..mip import highs
 from ..mip.matrix import Matrix, Rows
+from .pricing import Column
 
 _COST_BITS = 22
 """Costs are scaled down to this size, where HiGHS's absolute tolerances mean as much as they can."""
 _COLUMNS_A_ROW = 12
 """With more columns in the LP, the dearer half goes. Pricing finds them again if they are wanted."""
 _NEGLIGIBLE = 1e-9
-
-
-class Column(NamedTuple):
-    """A point of one block: the model's columns that are not 0 in it, and their values."""
-
-    block: int
-    variables: np.ndarray
-    values: np.ndarray
+_SLACK = 1e-5
+"""By which a column may pass a bound: more than the tolerance of the solver that found it."""
 
 
 class Solved(NamedTuple):
@@ -48,6 +46,8 @@ class Master:
         self._lp = highs.configured({"threads": 1, "presolve": "off", "simplex_strategy": 4})
         highs.reset_threads()
         self._columns: list[Column] = []
+        self._cost, self._block_of, self._counts = matrix.cost, block_of, np.ones(blocks)
+        self._weights = np.zeros(0)
         self._places = np.zeros(0, np.int32)  # of those columns in the LP
         self._artificial = np.zeros((0, 2), np.int32)
         self._keys: set[bytes] = set()
@@ -55,7 +55,6 @@ class Master:
         highs.add_rows(self._lp, Rows(sparse.csr_array((blocks, 0)), np.ones(blocks), np.ones(blocks)))
         self._add(matrix.cost[self._own], sparse.csc_array((blocks, len(self._own))))
         self.add_rows(matrix.rows)
-        self.generated = 0
 
     def add_rows(self, rows: Rows) -> None:
         """Add rows over the model's variables."""
@@ -79,23 +78,52 @@ class Master:
         if not new:
             return 0
         self._keys |= new.keys()
-        points = np.zeros((len(self._matrix.cost), len(new)))
+        points = _as_matrix(list(new.values()), len(self._cost))
         entries = np.zeros((self._blocks + len(self.rows), len(new)))
-        for k, column in enumerate(new.values()):
-            points[column.variables, k], entries[column.block, k] = column.values, 1
-        entries[self._blocks :] = self._by_variable @ points
-        self._places = np.append(
-            self._places, self._add(self._matrix.cost @ points, sparse.csc_array(entries))
-        )
+        entries[[each.block for each in new.values()], range(len(new))] = [not c.is_ray for c in new.values()]
+        entries[self._blocks :] = (self._by_variable @ points).toarray()
+        self._places = np.append(self._places, self._add(self._cost @ points, sparse.csc_array(entries)))
         self._columns += new.values()
-        self.generated += len(new)
         return len(new)
 
-    def restrict(self, lower: np.ndarray, upper: np.ndarray, forbidden: np.ndarray) -> None:
-        """Hold the master's own variables to their bounds, and switch off columns that use `forbidden`."""
+    def restrict(self, lower: np.ndarray, upper: np.ndarray) -> None:
+        """Hold the master's own variables to their bounds, and switch off the columns that break theirs."""
         self._lp.changeColsBounds(len(self._own), self._own_places(), lower[self._own], upper[self._own])
-        most = np.array([0.0 if forbidden[each.variables].any() else np.inf for each in self._columns])
+        most = np.where(self.fitting(self._columns, lower, upper), np.inf, 0.0)
         self._lp.changeColsBounds(len(most), self._places, np.zeros(len(most)), most)
+
+    def fitting(self, columns: list[Column], lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+        """Return which columns keep these bounds."""
+        points = _as_matrix(columns, len(lower))
+        column, variable = np.arange(len(columns)).repeat(np.diff(points.indptr)), points.indices
+        is_ray = np.array([each.is_ray for each in columns], bool)
+        values = np.where(is_ray[column], np.copysign(1e300, points.data), points.data)
+        outside = (values < lower[variable] - _SLACK) | (values > upper[variable] + _SLACK)
+        # A variable that cannot be 0 must be among a point's entries.
+        needed = (self._block_of >= 0) & ((lower > _SLACK) | (upper < -_SLACK))
+        wanted = np.bincount(self._block_of[needed], minlength=self._blocks)[[each.block for each in columns]]
+        is_complete = np.bincount(column, needed[variable], len(columns)) == wanted
+        return (np.bincount(column, outside, len(columns)) == 0) & (is_complete | is_ray)
+
+    def set_counts(self, counts: np.ndarray) -> None:
+        """Say for how many identical blocks each block's columns stand."""
+        for block in np.flatnonzero(counts != self._counts).tolist():
+            self._lp.changeRowBounds(block, counts[block], counts[block])
+        self._counts = counts
+
+    @contextmanager
+    def without_costs(self) -> Iterator[float]:
+        """Leave only the artificial columns a cost, which is yielded, as in a phase 1."""
+        self._set_costs(np.zeros(len(self._cost)))
+        self.set_box(np.zeros(len(self.rows)), np.full(len(self.rows), 1 / self._unit))
+        try:
+            yield 1 / self._unit
+        finally:
+            self._set_costs(self._matrix.cost)
+
+    def _set_costs(self, cost: np.ndarray) -> None:
+        self._cost, places = cost, np.append(self._own_places(), self._places).astype(np.int32)
+        self._lp.changeColsCost(len(places), places, (cost @ self._points())[places] * self._unit)
 
     def set_box(self, centre: np.ndarray, width: np.ndarray) -> None:
         """Keep each dual within `width` of `centre`."""
@@ -117,14 +145,16 @@ class Master:
         value = self._matrix.offset + self._lp.getObjectiveValue() / self._unit
         return Solved(value, duals[self._blocks :], duals[: self._blocks], at_edge)
 
-    def point(self) -> np.ndarray:
-        """Return the last optimum in the model's variables."""
-        x = np.zeros(len(self._matrix.cost))
+    def own_point(self) -> np.ndarray:
+        """Return the last optimum's variables in no block, and 0 for the others."""
+        x = np.zeros(len(self._cost))
         x[self._own] = self._weights[: len(self._own)]
-        weights = self._weights[self._places[self._places < len(self._weights)]]
-        for k in np.flatnonzero(weights > _NEGLIGIBLE):
-            x[self._columns[k].variables] += weights[k] * self._columns[k].values
         return x
+
+    def in_use(self) -> list[tuple[Column, float]]:
+        """Return the last optimum's columns and their weights."""
+        weights = self._weights[self._places[self._places < len(self._weights)]]
+        return [(self._columns[k], float(weights[k])) for k in np.flatnonzero(weights > _NEGLIGIBLE)]
 
     def shed_columns(self) -> None:
         """Right after a solve, drop the dearer half of the columns if there are too many."""
@@ -161,5 +191,12 @@ class Master:
         return np.arange(first, first + count, dtype=np.int32)
 
 
+def _as_matrix(columns: list[Column], height: int) -> sparse.csc_array:
+    values = np.concatenate([np.zeros(0), *(each.values for each in columns)])
+    variables = np.concatenate([np.zeros(0, int), *(each.variables for each in columns)])
+    starts = np.cumsum([0, *(len(each.values) for each in columns)])
+    return sparse.csc_array((values, variables, starts), shape=(height, len(columns)))
+
+
 def _key(column: Column) -> bytes:
-    return b"%d " % column.block + column.variables.tobytes() + column.values.tobytes()
+    return b"%d %d " % (column.block, column.is_ray) + column.variables.tobytes() + column.values.tobytes()

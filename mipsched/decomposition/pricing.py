@@ -1,83 +1,61 @@
-"""Calls a formulation's `blocks`, `price` and `initial_duals`, and turns their answers into arrays."""
+"""What column generation asks of whoever prices its blocks."""
 
-import math
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from typing import Any
+from abc import ABC, abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 
-from ..core.schedule import Schedule
-from ..mip.formulation import blamed_on
-from ..mip.session import Session
-from .duals import Duals
-from .master import Column
+from ..core.budget import Budget
 
 
-class Pricing:
+class Column(NamedTuple):
+    """A point or a ray of one block: the model's columns that are not 0 in it, and their values."""
+
+    block: int
+    variables: np.ndarray
+    values: np.ndarray
+    is_ray: bool = False
+
+
+class Answer(NamedTuple):
+    """A block's columns, the cheapest point first."""
+
+    columns: list[Column]
+    least: float | None = None
+    """A proven bound on its points' reduced costs, unless it is the first one's. Infinite if it has none."""
+
+
+class Pricing(ABC):
     """`block_of` gives each of the model's columns its block's number, or -1."""
 
-    def __init__(self, session: Session) -> None:
-        self._session, formulation = session, session.formulation
-        if not formulation.has("blocks"):
-            raise formulation.fault("a formulation with `price` needs a function blocks(model, instance)")
-        blocks = session.call("blocks", lambda named: {name: list(its) for name, its in dict(named).items()})
-        self.names = list(blocks)
-        self.block_of = np.full(len(session.matrix.cost), -1)
-        for number, variables in enumerate(blocks.values()):
-            with blamed_on(formulation.file):
-                columns = session.compiled.columns_of(variables)[0]
-                if any(variable.fixed and variable.value for variable in variables):
-                    raise formulation.fault("blocks: a block's variable can be fixed at 0 only. Add a row")
-            if (self.block_of[columns[columns >= 0]] >= 0).any():
-                raise formulation.fault(
-                    f"blocks: {self.names[number]!r} shares a variable with another block"
-                )
-            self.block_of[columns[columns >= 0]] = number
+    keeps_bounds = False
+    """Whether its columns keep all of a node's bounds, for any costs."""
 
-    def columns(self, block: int, by_row: np.ndarray, reduced: np.ndarray, slack: float) -> list[Column]:
-        """Return the hook's columns for a block, the cheapest first, without those that are forbidden."""
-        duals = Duals(self._session.compiled, by_row, reduced, slack)
-        found = self._session.call(
-            "price",
-            lambda columns: [self._column(block, each) for each in columns or ()],
-            self.names[block],
-            duals,
-        )
-        costs = [math.inf if each is None else reduced[each.variables] @ each.values for each in found]
-        return [found[k] for k in np.argsort(costs, kind="stable") if costs[k] < math.inf]
+    def __init__(self, block_of: np.ndarray, blocks: int) -> None:
+        self.block_of, self.blocks = block_of, blocks
+        self.counts = np.ones(blocks)
+        """For how many blocks each stands at this node. It is 0 where an identical one is priced instead."""
 
-    def initial_duals(self, schedule: Schedule | None) -> np.ndarray:
-        """Return the hook's guess for each of the model's rows, and 0 where it has none."""
-        compiled = self._session.compiled
-        duals = np.zeros(len(compiled.constraints))
+    @abstractmethod
+    def enter(self, lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Take a node's bounds, and return those that the columns will keep."""
 
-        def fill(pairs: Any) -> None:
-            for constraint, value in _pairs(pairs or ()):
-                duals[compiled.rows_by_constraint[id(constraint)][0]] = value
+    @abstractmethod
+    def price(
+        self, duals: np.ndarray, reduced: np.ndarray, slack: float, budget: Budget, at_root: bool
+    ) -> list[Answer]:
+        """Answer for each block that counts."""
 
-        if schedule and self._session.formulation.has("initial_duals"):
-            self._session.call("initial_duals", fill, schedule)
-        return duals
+    def moved_to(self, block: int, columns: list[Column]) -> list[Column]:
+        """Return the columns of a block's twins as its own."""
+        return []
 
-    def _column(self, block: int, pairs: Any) -> Column | None:
-        values = defaultdict[int, float](float)
-        column_of = self._session.compiled.column
-        for variable, value in _pairs(pairs):
-            if not value:
-                continue
-            if (column := column_of.get(id(variable))) is None and variable.fixed:
-                return None
-            if column is None or self.block_of[column] != block:
-                cause = f"price: {variable.name} is not in the block {self.names[block]!r}"
-                raise self._session.formulation.fault(cause)
-            values[column] += value
-        variables = sorted(values)
-        amounts = np.array([values[each] for each in variables], float)
-        if not np.isfinite(amounts).all():
-            raise self._session.formulation.fault("price: a column has a value that is not finite")
-        return Column(block, np.array(variables, int), amounts)
+    def orbit(self, column: int, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+        """Return a column of the model, and the same one in each twin that has the same bounds."""
+        return np.array([column])
 
-
-def _pairs(given: Any) -> Iterable[tuple[Any, float]]:
-    return given.items() if isinstance(given, Mapping) else given
+    def spread(self, weighted: list[tuple[Column, float]], x: np.ndarray) -> np.ndarray:
+        """Add a master's solution to `x`, in the model's variables."""
+        for column, weight in weighted:
+            x[column.variables] += weight * column.values
+        return x

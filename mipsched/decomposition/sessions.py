@@ -8,11 +8,13 @@ from ..core.budget import Budget
 from ..core.hooks import HookClock
 from ..core.problem import Instance
 from ..core.records import Options
+from ..core.schedule import Schedule
 from ..mip.engine import Ending
 from ..mip.formulation import Formulation
-from ..mip.matrix import Rows
+from ..mip.matrix import Matrix, Rows
 from ..mip.session import Session
 from .columns import ColumnGeneration
+from .hooks import HookPricing
 
 
 class PricedSession(Session):
@@ -21,7 +23,17 @@ class PricedSession(Session):
     @cached_property
     def column_generation(self) -> ColumnGeneration:
         """The relaxation, started with no schedule unless one is set here."""
-        return ColumnGeneration(self, self.budget, None, None)
+        return self.generation(self.matrix, self.budget, None, None)
+
+    def generation(
+        self, matrix: Matrix, budget: Budget, start: Schedule | None, cost: float | None
+    ) -> ColumnGeneration:
+        """Return the relaxation of this model, or of one with other sides, given a good schedule."""
+        pricing, held_back = HookPricing(self, start is not None), np.zeros(len(matrix.rows), bool)
+        held_back[: len(self.compiled.constraints)] = self.compiled.rows_in(self.formulation.held_back)
+        return ColumnGeneration(
+            matrix, pricing, budget, cost, lambda: pricing.initial_duals(start), held_back, self.cuts_at
+        )
 
     def completed(self, values: np.ndarray, demands: Rows | None = None) -> tuple[Ending, np.ndarray | None]:
         matrix, columns = self.matrix, self.column_generation

@@ -36,7 +36,7 @@ _EXACT |= {"small_matrix_value": 1e-12}
 _LARGE_NUMBERS = {"mip_feasibility_tolerance": 1e-9}
 
 # Over many short solves, what pays off once costs more than it saves.
-_MANY_ROUNDS = {
+MANY_SOLVES = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
@@ -130,7 +130,9 @@ def rerun(highs: Any, budget: Budget) -> Ending:
     """Solve within the time left, without polling for an interrupt: for LPs of a few pivots."""
     # HiGHS counts its limit over all the runs of one model.
     highs.setOptionValue("time_limit", min(highs.getRunTime() + budget.remaining, 1e9))
-    highs.run()
+    if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == _Status.kNotset:
+        reset_threads()  # a user's hook has run HiGHS in this thread with another number of workers
+        highs.run()
     if highs.getModelStatus() == _Status.kMemoryLimit:
         raise MemoryError
     return _ENDINGS.get(highs.getModelStatus(), "failed")
@@ -176,7 +178,7 @@ def solve(request: Request) -> Outcome:
     settings |= _LARGE_NUMBERS if request.is_scaled else {}
     settings |= {"mip_abs_gap": 0.5 * request.unit, **request.options}
     if request.lazy_rows:
-        settings = _MANY_ROUNDS | settings
+        settings = MANY_SOLVES | settings
     if request.root_only:
         settings["mip_max_nodes"] = 1
     highs = loaded(request.matrix, settings)

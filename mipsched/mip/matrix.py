@@ -163,15 +163,33 @@ def require_supported(model: Any) -> None:
             )
 
 
+def families_of(components: Iterable[Any]) -> list[str]:
+    """Return the name of each row's or variable's component. Those of an indexed Block share `job[*].cap`."""
+
+    def name(component: Any) -> str:
+        block = component.parent_block()
+        if block is None or block.parent_block() is None:
+            return str(component.local_name)
+        outer = block.parent_component()
+        return f"{name(outer)}{'[*]' * outer.is_indexed()}.{component.local_name}"
+
+    parents = [each.parent_component() for each in components]
+    named = {key: name(parent) for key, parent in {id(parent): parent for parent in parents}.items()}
+    return [named[id(parent)] for parent in parents]
+
+
 class CompiledModel:
     """A Pyomo model, its matrix, and the way between their variables and rows."""
 
-    def __init__(self, model: Any, every_variable: bool = False) -> None:
-        """`every_variable` keeps those that no row holds, since a cut may."""
+    def __init__(self, model: Any, every_variable: bool = False, any_sense: bool = False) -> None:
+        """`every_variable` keeps those that no row holds, since a cut may. The matrix ignores the sense."""
         require_supported(model)
         objectives = list(model.component_data_objects(pyo.Objective, active=True))
-        if len(objectives) != 1 or objectives[0].sense != pyo.minimize:
-            raise ValueError("the model needs exactly one active objective, to be minimised")
+        if len(objectives) != 1 or not (any_sense or objectives[0].sense == pyo.minimize):
+            raise ValueError(
+                "the model needs exactly one active objective" + ", to be minimised" * (not any_sense)
+            )
+        self.objective = objectives[0]
         form = LinearStandardFormCompiler().write(
             model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None
         )

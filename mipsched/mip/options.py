@@ -2,7 +2,7 @@
 
 import math
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -10,9 +10,12 @@ from ..core.errors import InputError, missing_extra
 from ..core.records import Options
 from . import highs
 from .engine import Engine
+from .formulation import Formulation
 
 _TIME_LIMITS = ("time_limit", "timelimit", "limits/time", "sec", "seconds", "tmlim", "maxtime")
 """What the solvers call theirs."""
+
+Names = str | list[str] | None
 
 
 class MipOptions(Options):
@@ -27,6 +30,11 @@ class MipOptions(Options):
     sublimate: bool = Field(
         True, description="let reduce go on, after the multipliers, to rule out repeated jobs"
     )
+    decompose: Literal["dantzig-wolfe", "lagrangian", "benders"] | None = Field(
+        None, description="solve it by dantzig-wolfe, lagrangian or benders, with no hook"
+    )
+    linking: Names = Field(None, description="the constraints that stay in the master, or are dualised")
+    master: Names = Field(None, description="the variables that stay in the master of benders")
 
     @classmethod
     def _prepared(cls, data: dict[str, Any]) -> dict[str, Any]:
@@ -67,6 +75,20 @@ class MipOptions(Options):
         return {
             name: value for name, value in self.solver_options.items() if name.lower() not in _TIME_LIMITS
         }
+
+    def parts(self, formulation: Formulation) -> tuple[Names, Names]:
+        """Return `linking` and `master`. A formulation's own options of these names are another matter."""
+        own = formulation.options.model_fields
+        return None if "linking" in own else self.linking, None if "master" in own else self.master
+
+    def decomposition(self, formulation: Formulation) -> Any:
+        """Return the kind of decomposition that the options or the formulation's `blocks` ask for, if any."""
+        linking, master = self.parts(formulation)
+        if "decompose" not in formulation.options.model_fields and self.decompose:
+            return self.decompose
+        if master is not None:
+            return "benders"
+        return "dantzig-wolfe" if linking is not None or formulation.has("blocks") else None
 
     def engine(self) -> Engine:
         """Return the solver, or say why it cannot run with these options."""

@@ -1,5 +1,7 @@
 """Bound propagation over the rows that hold only bounded integer variables."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 
@@ -39,3 +41,22 @@ class Propagator:
             room, rising = np.floor(slack[row[tight]] / abs(value[tight])), value[tight] > 0
             np.minimum.at(upper, column[tight[rising]], (low[tight] + room)[rising])
             np.maximum.at(lower, column[tight[~rising]], (high[tight] - room)[~rising])
+
+
+def with_implied_bounds(matrix: Matrix) -> Matrix:
+    """Return the model with a finite bound for each open-ended integer variable that a row limits."""
+    rows, lower, upper = matrix.rows, matrix.lower.copy(), matrix.upper.copy()
+    sides = np.concatenate([rows.upper, -rows.lower])
+    entries = sparse.vstack([rows.coefficients, -rows.coefficients], format="coo")
+    kept = np.isfinite(sides)[entries.row] & (entries.data != 0)
+    row, column, value = entries.row[kept], entries.col[kept], entries.data[kept]
+    while True:
+        near, far = (np.where(value > 0, a[column], b[column]) for a, b in ((lower, upper), (upper, lower)))
+        slack = sides[row] - np.bincount(row, value * near, len(sides))[row]
+        room = np.floor(slack / abs(value) * (1 + 1e-9) + _TOLERANCE)
+        (limited,) = np.nonzero(matrix.integer[column] & np.isinf(far) & (abs(room) < _EXACT_UP_TO))
+        if not limited.size:
+            return replace(matrix, lower=lower, upper=upper)
+        rising = value[limited] > 0
+        np.minimum.at(upper, column[limited[rising]], (near[limited] + room[limited])[rising])
+        np.maximum.at(lower, column[limited[~rising]], (near[limited] - room[limited])[~rising])

@@ -138,6 +138,16 @@ class Rounds:
         rounds: list[dict[str, Any]] = self.run.stats.setdefault("rounds", [])
         cuts = self.claims.lazy_cuts - sum(each["cuts"] for each in rounds)
         rounds.append(self.run.ledger.point()._asdict() | {"cuts": cuts})
+        stats, separating = (
+            self.run.stats,
+            sum(self.session.seconds_in[each] for each in ("cuts", "lazy_cuts")),
+        )
+        stats["cuts"] = stats.get("cuts", 0) + cuts
+        stats.update(
+            iterations=len(rounds),
+            subproblem_time=separating,
+            master_time=max(stats["solve_time"] - separating, 0),
+        )
 
     def _tighten(self, outcome: Outcome) -> bool:
         """Add the rows that the round calls for, and say whether another is worth running."""

@@ -2,6 +2,8 @@
 
 import gc
 import logging
+import time
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -82,6 +84,8 @@ class Session:
     ) -> None:
         self.formulation, self.instance, self.budget = formulation, instance, budget
         self._clock = clock or HookClock(formulation.name)
+        self.seconds_in = defaultdict[str, float](float)
+        """By hook."""
         began = budget.elapsed
         with self._clock.running("build", budget):
             self.model = built(formulation, instance, options)
@@ -105,8 +109,14 @@ class Session:
 
     def call(self, hook: str, taken: Callable[[Any], V], *arguments: Any) -> V:
         """Return `taken(answer)` for a hook's answer. A generator runs only then, so that is timed too."""
-        with self._clock.running(hook, self.budget), blamed_on(self.formulation.file):
-            return taken(getattr(self.formulation.parts, hook)(self.model, self.instance, *arguments))
+        began = time.perf_counter()
+        if hook == "price":  # others may be called from within a solver, whose workers must stay
+            highs.reset_threads()
+        try:
+            with self._clock.running(hook, self.budget), blamed_on(self.formulation.file):
+                return taken(getattr(self.formulation.parts, hook)(self.model, self.instance, *arguments))
+        finally:
+            self.seconds_in[hook] += time.perf_counter() - began
 
     def add(self, rows: Rows) -> None:
         """Add cuts for good."""

@@ -26,6 +26,11 @@ _DIVE_SHARE = 0.5
 """A dive goes on while its bound lies in this lower share of the gap."""
 
 
+def reaches(bound: float, cutoff: float, whole: bool) -> bool:
+    """Whether a bound leaves no point below the cutoff, where the optimum is `whole` or not."""
+    return (whole_bound(bound) if whole and math.isfinite(bound) else bound) >= cutoff
+
+
 class Relaxed(NamedTuple):
     bound: float
     """Proven for every point within the node's bounds, and infinite if there is none."""
@@ -66,7 +71,11 @@ class _Node:
 
 
 class Tree:
-    """Reports each rise of its bound, with the number of nodes, to `on_bound`. It is infinite at the end."""
+    """Reports each rise of its bound, with the number of nodes, to `on_bound`. It is infinite at the end.
+
+    `orbit` gives the columns that a symmetry of the node maps a column to. Either one of them is large,
+    which may as well be that one, or none is (orbital branching, after Ostrowski and others).
+    """
 
     def __init__(
         self,
@@ -75,7 +84,11 @@ class Tree:
         incumbent: Incumbent,
         budget: Budget,
         on_bound: Callable[[float, int], object],
+        *,
+        whole: bool = True,
+        orbit: Callable[[int, np.ndarray, np.ndarray], np.ndarray] = lambda column, *_: np.array([column]),
     ) -> None:
+        self._whole, self._orbit = whole, orbit
         self._matrix, self._relaxation, self._incumbent = matrix, relaxation, incumbent
         self._budget, self._on_bound = budget, on_bound
         self._propagator = Propagator(matrix)
@@ -111,7 +124,7 @@ class Tree:
         return None
 
     def _is_beaten(self, bound: float) -> bool:
-        return bound == math.inf or (bound > -math.inf and whole_bound(bound) >= self._incumbent.cutoff())
+        return reaches(bound, self._incumbent.cutoff(), self._whole)
 
     def _bounds_of(self, node: _Node | None) -> tuple[np.ndarray, np.ndarray]:
         matrix, line = self._matrix, []
@@ -159,7 +172,9 @@ class Tree:
         moves = (value - down, down + 1 - value) if fractional.size else (0, 0)
         return [
             _Node(bound, parent, which, down + 1, upper[column], (1, column, moves[1])),
-            _Node(bound, parent, which, lower[column], down, (0, column, moves[0])),
+            _Node(
+                bound, parent, self._orbit(column, lower, upper), lower[column], down, (0, column, moves[0])
+            ),
         ]
 
     def _learn(self, node: _Node, bound: float) -> None:
@@ -181,7 +196,9 @@ class Tree:
         for k in untried[np.argsort(-moves.min(axis=0)[untried], kind="stable")][:_STRONG_CANDIDATES]:
             for side in (0, 1) if not self._budget.expired else ():
                 bounds = [lower.copy(), upper.copy()]
-                bounds[1 - side][columns[k]] = down[k] + side
+                bounds[1 - side][columns[k] if side else self._orbit(columns[k], lower, upper)] = (
+                    down[k] + side
+                )
                 possible = self._propagator.tighten(*bounds)
                 guess = self._relaxation.estimate(bounds[0], bounds[1], cutoff) if possible else math.inf
                 self._record(side, columns[k], moves[side, k], min(guess, cutoff) - bound)

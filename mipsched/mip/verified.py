@@ -6,6 +6,7 @@ This is Neumaier and Shcherbina's safe bound. Infeasibility is checked in the sa
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 
@@ -15,18 +16,22 @@ from .matrix import DualBound, Matrix, Rows
 from .scaling import Scaling
 from .tree import Relaxed
 
+Separator = Callable[[np.ndarray], Rows]
+
 _ESTIMATE_ITERATIONS = 30
+_CUT_ROUNDS = 4
+"""At a node. They let a node of Benders be pruned before all its leaves are cut off one by one."""
 _LP_OPTIONS = {"threads": 1, "presolve": "off", "primal_feasibility_tolerance": 1e-9}
 """Presolve would lose the basis and the ray. A scaled big M leaves a short job near the default tolerance."""
 
 
 class VerifiedLP:
-    """The LP of a model, as a `tree.Relaxation`. `lazy_rows` gives the rows that an integer point breaks."""
+    """The LP of a model, as a `tree.Relaxation`. `lazy_rows` separates integer points, and `cuts` others."""
 
     def __init__(
-        self, matrix: Matrix, budget: Budget, lazy_rows: Callable[[np.ndarray], Rows] | None
+        self, matrix: Matrix, budget: Budget, lazy_rows: Separator | None, cuts: Separator | None = None
     ) -> None:
-        self._budget, self._lazy_rows = budget, lazy_rows
+        self._budget, self._lazy_rows, self._cuts = budget, lazy_rows, cuts
         self._scaling = Scaling.of(matrix)
         self._matrix = self._scaling.matrix(matrix)
         self._dual = DualBound(self._matrix)
@@ -41,7 +46,7 @@ class VerifiedLP:
         self._set_bounds(lower, upper)
         low, high = lower / scaling.columns, upper / scaling.columns
         high = self._capped(low, high, cutoff * scaling.unit)
-        while True:
+        for rounds in count():
             ending = highs.rerun(self._lp, self._budget)
             if ending == "infeasible" and self._dual.refutes(highs.dual_ray(self._lp), low, high):
                 return Relaxed(math.inf, None)
@@ -51,9 +56,10 @@ class VerifiedLP:
             bound, reduced = self._dual.at(np.nan_to_num(solution.row_dual), low, high)
             bound = min(bound / scaling.unit, cutoff)
             x = np.clip(solution.col_value, low, high) * scaling.columns if ending == "optimal" else None
-            if x is None or bound >= cutoff or not self._add_lazy_rows(x):
+            if x is None or bound >= cutoff or not self._add_broken_rows(x, rounds):
                 self._fix(lower, upper, reduced / scaling.unit, cutoff - bound)
-                return Relaxed(bound, x)
+                break
+        return Relaxed(bound, x)
 
     def estimate(self, lower: np.ndarray, upper: np.ndarray, cutoff: float) -> float:
         """Return the objective after a few dual simplex steps."""
@@ -86,11 +92,13 @@ class VerifiedLP:
             )
             upper[at_lower], lower[at_upper] = lower[at_lower], upper[at_upper]
 
-    def _add_lazy_rows(self, x: np.ndarray) -> bool:
+    def _add_broken_rows(self, x: np.ndarray, rounds: int) -> bool:
         whole = x[self._integers].round()
-        if not self._lazy_rows or abs(x[self._integers] - whole).max(initial=0) > 1e-6:
+        is_fractional = abs(x[self._integers] - whole).max(initial=0) > 1e-6
+        separate = (self._cuts if rounds < _CUT_ROUNDS else None) if is_fractional else self._lazy_rows
+        if not separate:
             return False
-        rows = self._lazy_rows(x)
+        rows = separate(x)
         # The LP may hold a row to be met that we do not. Adding it again would never end.
         key = whole.astype(np.int32).tobytes() + rows.lower.tobytes() + rows.upper.tobytes()
         if not len(rows) or key in self._cut_at:

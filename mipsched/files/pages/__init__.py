@@ -1,5 +1,6 @@
 """What our HTML pages share: one self-contained file, a style, and Gantt charts drawn from data."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +12,7 @@ from ...core.chart import COLOURS, Chart
 _KINDS = {kind: index for index, kind in enumerate(COLOURS)}
 
 
-def write_page(path: PathLike, template: Path, **values: Any) -> None:
-    """Fill in a template. Every value is escaped, so users' text stays text."""
+def _filled(template: Path, values: dict[str, Any]) -> Iterator[str]:
     pages = Environment(
         loader=FileSystemLoader([template.parent, Path(__file__).parent]),
         autoescape=True,
@@ -21,8 +21,18 @@ def write_page(path: PathLike, template: Path, **values: Any) -> None:
         lstrip_blocks=True,
     )
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return pages.get_template(template.name).generate(colours=list(COLOURS.items()), **values)
+
+
+def rendered(template: Path, **values: Any) -> str:
+    """Return a filled-in template. Every value is escaped, so users' text stays text."""
+    return "".join(_filled(template, values))
+
+
+def write_page(path: PathLike, template: Path, **values: Any) -> None:
+    """Write what `rendered` would return."""
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", errors="replace") as stream:
-        stream.writelines(pages.get_template(template.name).generate(colours=list(COLOURS.items()), **values))
+        stream.writelines(_filled(template, values))
 
 
 def chart_data(chart: Chart) -> dict[str, Any]:

@@ -23,7 +23,7 @@ from ...core.run import Run
 from ...core.schedule import Schedule
 from ...core.supervisor import OutOfTime, supervise
 from ...decomposition.columns import ColumnGeneration
-from ...decomposition.sessions import open_session
+from ...decomposition.sessions import PricedSession, open_session
 from ...mip import highs, trust
 from ...mip.formulation import Formulation, blamed_on
 from ...mip.matrix import Matrix, Rows
@@ -168,18 +168,15 @@ class _Analysis:
         return _Optimum(scaled.value(np.array(solution.col_value)) / scaling.unit, x, duals)
 
     def _priced(self, matrix: Matrix, budget: Budget, cuts: bool) -> tuple[_Optimum | str, ColumnGeneration]:
-        session, whole = self.session, self.session.matrix
-        session.matrix = matrix
-        try:
-            start = Schedule(self.told.schedule) if self.told.schedule and matrix is whole else None
-            columns = ColumnGeneration(session, budget, start, (self.told.best or 0) * self.scale)
-            columns.begin_root()
-            bound, x = columns.solve(matrix.lower.copy(), matrix.upper.copy(), math.inf, cuts=cuts)
-            if x is None:
-                return "infeasible" if bound == math.inf else "stopped", columns
-            return _Optimum(matrix.value(x), x, columns.duals), columns
-        finally:
-            session.matrix = whole
+        session = self.session
+        assert isinstance(session, PricedSession)
+        start = Schedule(self.told.schedule) if self.told.schedule and matrix is session.matrix else None
+        columns = session.generation(matrix, budget, start, (self.told.best or 0) * self.scale)
+        columns.begin_root()
+        bound, x = columns.solve(matrix.lower.copy(), matrix.upper.copy(), math.inf, cuts=cuts)
+        if x is None:
+            return "infeasible" if bound == math.inf else "stopped", columns
+        return _Optimum(matrix.value(x), x, columns.duals), columns
 
     def _describe_solution(self, lp: _Optimum, families: list[np.ndarray]) -> None:
         session, matrix, told = self.session, self.session.matrix, self.told

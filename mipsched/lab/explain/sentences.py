@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from statistics import fmean
 
+from ..showing import amount
 from .facts import Facts, Family
 
 _STRONG = 0.01
@@ -10,15 +11,6 @@ _STRONG = 0.01
 _NEXT_TO_NOTHING = 0.1
 """Of the gap: what a constraint may add and still be called idle."""
 _NAMES_SHOWN = 5
-
-
-def amount(value: float | None) -> str:
-    """Return a cost with as many decimals as a reader wants."""
-    if value is None:
-        return "-"
-    digits = 0 if abs(value) >= 1e5 else 2 if abs(value) >= 1 else 4
-    text = f"{round(value, digits) + 0:,.{digits}f}"
-    return text.rstrip("0").rstrip(".") if digits else text
 
 
 def sentences(told: Facts) -> Iterator[str]:

@@ -1,19 +1,12 @@
 """An explanation's tables, as text that the terminal and the page both show."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
+from ..showing import TextTable, amount
 from .facts import Facts, Family
-from .sentences import amount
 
 _ROUNDS_SHOWN = 8
 _ARCS_SHOWN = 12
-
-
-class TextTable(NamedTuple):
-    title: str
-    header: list[str]
-    rows: list[list[str]]
 
 
 def tables(told: Facts) -> dict[str, TextTable]:
