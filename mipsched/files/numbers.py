@@ -60,6 +60,11 @@ class Numbers:
         except ValueError as failure:
             raise self.error(f"{what}: {failure}") from None
 
+    def decimal(self, what: str) -> float:
+        if not re.fullmatch(r"[0-9]{1,9}(\.[0-9]{0,6})?", word := self.word(what)):
+            raise self.error(f"{what}: expected a number of up to six decimals, found {shown(word)}")
+        return float(word)
+
     def count(self, what: str) -> int:
         if (value := self.integer(what)) < 1:
             raise self.error(f"{what} must be at least 1")

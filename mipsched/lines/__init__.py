@@ -7,8 +7,9 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from .calendars import Calendar, WorkingTime
-from .instance import FORBIDDEN, START, Line, Order, Plant
+from .instance import FORBIDDEN, START, Plant
 from .plan import sequences_of
+from .records import Cleaning, Crew, CrewShift, Line, Link, Order, Tool
 from .rules import CLASSIC_RULES, Rule
 
 if TYPE_CHECKING:
@@ -23,10 +24,15 @@ __all__ = [
     "FORBIDDEN",
     "START",
     "Calendar",
+    "Cleaning",
+    "Crew",
+    "CrewShift",
     "Line",
+    "Link",
     "Order",
     "Plant",
     "Rule",
+    "Tool",
     "WorkingTime",
     "best_plan",
     "best_sequence",

@@ -10,7 +10,7 @@ from .as_single_machine import as_single_machine, solve_as_single_machine
 from .dispatch import offer_first_plan
 from .instance import Plant
 from .nearest import nearest_of, report_conflict, report_nearest
-from .rules import CLASSIC_RULES
+from .rules import ALL_RULES
 from .search.method import annealers, break_ties
 
 if TYPE_CHECKING:
@@ -52,7 +52,12 @@ def _prover(run: Run[Plant], annealer: "Annealer", chores: Chores) -> Steps:
     yield from annealer.short_round()
     if not run.incumbent:
         yield from _settle_feasibility(run, annealer)
-    yield from Proof(run, annealer.polish, annealer.timed_rounds, chores).steps()
+    if run.instance.is_coupled:
+        from .bounds.coupled.proof import CoupledProof
+
+        yield from CoupledProof(run, annealer.timed_rounds, chores).steps()
+    else:
+        yield from Proof(run, annealer.polish, annealer.timed_rounds, chores).steps()
     yield from annealer.steps()
 
 
@@ -61,13 +66,18 @@ def _settled_without_compiling(run: Run[Plant]) -> bool:
     if run.instance.size > _MOST_JOBS_AT_FIRST_USE:
         return False
     from ..numerics import compiled
+    from .coupled.sweep import sweep as coupled_sweep
     from .cp import improve
     from .search.sweep import sweep
 
-    if compiled.is_compiled(sweep):
+    if compiled.is_compiled(coupled_sweep if run.instance.is_coupled else sweep):
         return False
     if not run.over:
         improve(run.part(min(_SECONDS_AT_FIRST_USE, run.budget.remaining / 2)))
+    if run.ledger.status == "optimal" and run.incumbent and run.instance.is_coupled:
+        from .coupled.shifting import shifted
+
+        run.ledger.offer(shifted(run.instance, run.incumbent), wins_ties=True)
     return run.ledger.status == "optimal"
 
 
@@ -75,9 +85,11 @@ def _solve(run: Run[Plant], options: AutoOptions) -> None:
     if machine := as_single_machine(run.instance):
         solve_as_single_machine(run, machine, options)
         return
-    start, by_the_clock = offer_first_plan(run), options.iterations is None
+    by_the_clock = options.iterations is None
+    start = None if run.instance.is_coupled else offer_first_plan(run)  # a coupled one needs the compiler
     if by_the_clock and _settled_without_compiling(run):
         return
+    start = start or offer_first_plan(run)
     if not run.over:
         helping, *searches = annealers(run, start, max(run.threads, 2), by_the_clock)
         report_nearest(run, lambda: nearest_of([helping, *searches]))
@@ -88,5 +100,5 @@ def _solve(run: Run[Plant], options: AutoOptions) -> None:
 
 
 METHOD = portfolio_method(
-    "Annealing beside Lagrangian bounds that are tightened to a proof", _solve, AutoOptions, CLASSIC_RULES
+    "Annealing beside Lagrangian bounds that are tightened to a proof", _solve, AutoOptions, ALL_RULES
 )

@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import count
+from itertools import count, takewhile
 from typing import Any
 
 import numpy as np
@@ -89,6 +89,11 @@ class Calendar:
             if since < stop:
                 yield from self._shifts(since, stop)
             since = max(since, resume)
+
+    def windows_within(self, since: int, until: int) -> list[Window]:
+        """Return the stretches of work from `since` to `until`."""
+        begun = takewhile(lambda window: window[0] < until, self.windows(since))
+        return [(start, min(end, until)) for start, end in begun]
 
     def _shifts(self, since: int, until: int) -> Iterator[Window]:
         if not (self.has_shifts and self.open and self.period):

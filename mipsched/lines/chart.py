@@ -1,30 +1,51 @@
 """A schedule as a Gantt chart: a lane a line, jobs coloured by family, and the time when lines are closed."""
 
+from collections import defaultdict
+
 from ..core.chart import Bar, Chart
 from ..core.schedule import Schedule
-from .check import runs_by_line
+from .check import Inspection, Visit
 from .instance import Line, Plant
+
+_MOST_LANES = 6
 
 
 def chart(plant: Plant, schedule: Schedule) -> Chart:
-    runs, bars = runs_by_line(plant, schedule), []
+    inspection, lanes, bars = Inspection(plant, schedule, places_setups=True), list[str](), []
+    for _ in inspection.violations():
+        pass
     colour = {family: index for index, family in enumerate(plant.families)}
-    span = max(end for own in runs for _, end, _ in own)
-    for m, line in enumerate(plant.lines):
-        stops = closed_time(line, span)
-        bars += [Bar(m, start, end, "idle") for start, end in stops]
-        time, before = plant.working_time[m], plant.first_family[m]
-        for start, end, j in runs[m]:
-            job, begun = plant.jobs[j], int(time.before(start))
-            setup = int(plant.setup_time[m][before, plant.family[j]])
-            bars += [Bar(m, a, b, "setup") for a, b in time.pieces(begun - setup, begun)]
-            worked = int(time.before(end))
-            pieces = time.pieces(begun, worked) if worked < time.horizon else [(start, end)]
-            longest = max(pieces, key=lambda piece: piece[1] - piece[0])
-            group = colour.get(job.family or "", len(colour))
-            bars += [Bar(m, a, b, "job", str(job.id) if (a, b) == longest else "", group) for a, b in pieces]
-            before = plant.family[j]
-    return Chart([line.id for line in plant.lines], bars)
+    span = max(visit.end for visit in inspection.visits.values())
+    by_line = defaultdict(list)
+    for visit in inspection.visits.values():
+        by_line[visit.line.id].append(visit)
+    for line in plant.lines:
+        for number, visits in enumerate(_lanes(by_line[line.id]) if line.unlimited else [by_line[line.id]]):
+            lane, lanes = len(lanes), [*lanes, "" if number else line.id]
+            bars += [Bar(lane, start, end, "idle") for start, end in closed_time(line, span)]
+            for visit in visits:
+                stretches, job = visit.sheet.stretches, visit.job
+                bars += [Bar(lane, a, b, "setup") for a, b in stretches(visit.setup_start, visit.setup_end)]
+                pieces, group = (
+                    list(stretches(visit.start, visit.end)),
+                    colour.get(job.family or "", len(colour)),
+                )
+                longest = max(pieces, key=lambda piece: piece[1] - piece[0])
+                bars += [
+                    Bar(lane, a, b, "job", str(job.id) if (a, b) == longest else "", group) for a, b in pieces
+                ]
+    return Chart(lanes, bars)
+
+
+def _lanes(visits: list[Visit]) -> list[list[Visit]]:
+    """Outside work overlaps. Past the last lane, it is drawn over that which ends first."""
+    lanes: list[list[Visit]] = [[]]
+    for visit in visits:
+        first = min(lanes, key=lambda lane: lane[-1].end if lane else 0)
+        if first and first[-1].end > visit.start and len(lanes) < _MOST_LANES:
+            lanes.append(first := [])
+        first.append(visit)
+    return lanes
 
 
 def closed_time(line: Line, until: int) -> list[tuple[int, int]]:

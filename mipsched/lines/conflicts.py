@@ -11,14 +11,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.run import Run
-from ..core.schedule import Row
-from ..cpsat import solve_model
-from .cp_model import PlantModel, arcs_of
+from ..core.schedule import Row, Schedule
+from ..core.supervisor import OutOfTime
+from .check import violations
+from .cp_model import arcs_of
+from .cp_search import is_infeasible
 from .instance import FORBIDDEN, Order, Plant
-from .plan import Plan
 from .relaxed import with_only
 
-_RULES: dict[str, Any] = {"release": 0, "pausable": True, "deadline": None, "start": None}
+_RULES: dict[str, Any] = {
+    "release": 0, "pausable": True, "deadline": None, "start": None, "after": (), "crew": {}, "tools": (),
+}  # fmt: skip
 """Each field that can be a hard rule, with the value that waives it."""
 
 
@@ -54,21 +57,23 @@ def _is_proven(run: Run[Plant], conflict: Conflict, seconds: float) -> bool:
     relaxed = with_only(run.instance, *conflict)
     if arcs_of(relaxed) > PARAMS.most_arcs:
         return False
-    model, part = PlantModel(relaxed, minimises=False).model, run.part(seconds, threads=1)
-    return solve_model(part, model, lambda _: None, parameters={"linearization_level": 2}).infeasible
+    part = Run.alone(relaxed, run.budget.part(seconds), run.seed)
+    try:
+        return is_infeasible(part, minimises=False, parameters={"linearization_level": 2})
+    except OutOfTime:
+        return False
 
 
-def _candidates(plant: Plant, nearest: Plan) -> Iterator[Conflict]:
+def _candidates(plant: Plant, nearest: Schedule) -> Iterator[Conflict]:
     """Growing sets of the jobs with hard rules, around the first that the `nearest` plan fails."""
-    last = plant.end_windows[1]
     broken = [
-        (int(plant.working_time[m].end_at(last[m, j])), j)
-        for m, (jobs, ends) in enumerate(nearest)
-        for j in jobs[ends > last[m, jobs]].tolist()
+        (each.times["limit"], plant.position[each.jobs[0]])
+        for each in violations(plant, nearest)
+        if "limit" in each.times
     ]
     if broken:
         when, culprit = min(broken)
-        hard = [j for j, job in enumerate(plant.jobs) if job.deadline is not None or job.start is not None]
+        hard = [j for j, job in enumerate(plant.jobs) if {job.deadline, job.start} != {None} or j == culprit]
         shares_a_line = plant.length[plant.length[:, culprit] > 0].sum(axis=0) > 0
 
         def distance(j: int) -> tuple[bool, bool, bool, int]:
@@ -78,7 +83,7 @@ def _candidates(plant: Plant, nearest: Plan) -> Iterator[Conflict]:
 
         hard.sort(key=distance)
         for size in sorted({1, *(min(size, len(hard)) for size in PARAMS.sizes)}):
-            jobs = {j: plant.jobs[j] for j in hard[:size]}
+            jobs = _with_earlier_jobs(plant, hard[:size])
             yield Conflict(jobs, setups=False)
             yield Conflict(jobs, setups=True)
     if any((matrix == FORBIDDEN).any() for matrix in plant.setup_time):
@@ -87,7 +92,16 @@ def _candidates(plant: Plant, nearest: Plan) -> Iterator[Conflict]:
     yield Conflict(dict(enumerate(plant.jobs)), setups=True)
 
 
-def find_conflict(run: Run[Plant], nearest: Plan) -> Iterator[Conflict | None]:
+def _with_earlier_jobs(plant: Plant, jobs: list[int]) -> dict[int, Order]:
+    found = {}
+    for j in jobs:  # the list grows
+        if j not in found:
+            found[j] = plant.jobs[j]
+            jobs += [i for i, _ in plant.links_into[j]]
+    return found
+
+
+def find_conflict(run: Run[Plant], nearest: Schedule) -> Iterator[Conflict | None]:
     """Try the candidates, yielding None after each that fails, and a proven conflict last if there is one."""
     for conflict in _candidates(run.instance, nearest):
         if run.incumbent or run.over:
@@ -115,6 +129,9 @@ def reduced(run: Run[Plant], conflict: Conflict) -> Conflict:
             conflict = best_of(
                 conflict._replace(jobs={j: job for j, job in conflict.jobs.items() if j not in dropped})
             )
+    ids = {str(job.id) for job in conflict.jobs.values()}
+    for j, job in conflict.jobs.items():
+        conflict.jobs[j] = replace(job, after=[link for link in job.after if str(link.job) in ids])
     for j in conflict.jobs:
         for rule in _rules_of(conflict.jobs[j]):
             waived = replace(conflict.jobs[j], **{rule: _RULES[rule]})
@@ -128,12 +145,12 @@ def _rules_of(job: Order) -> list[str]:
 
 def conflict_rows(plant: Plant, conflict: Conflict) -> list[Row]:
     """Return a row for each rule of each job, or for a job that only has to run."""
-    names = {"pausable": "may not pause", "start": "fixed start"}
+    names = {"pausable": "may not pause", "start": "fixed start", "after": "link", "tools": "tool"}
     return [
         {
             "job": job.id,
             "rule": names.get(rule, rule),
-            "time": None if rule in ("pausable", "must run") else getattr(job, rule),
+            "time": getattr(job, rule) if rule in ("release", "deadline", "start") else None,
             "lines": ", ".join(_lines_of(plant, [j])),
         }
         for j, job in sorted(conflict.jobs.items())
@@ -156,6 +173,9 @@ def describe(plant: Plant, conflict: Conflict) -> str:
         causes.append(
             f"the changeovers (forbidden: {_listed(forbidden)})" if forbidden else "the changeover times"
         )
+    if conflict.setups and len(conflict.jobs) == plant.size:
+        causes += ["the cleaning"] * any(line.cleaning for line in plant.lines)
+        causes += ["the setup crews"] * any(line.setup_crew for line in plant.lines)
     verb = "cannot run" if len(jobs) == 1 else "cannot all run"
     given = f", given {' and '.join(causes)}" if causes else ""
     return f"No plan keeps every hard rule: {_listed(jobs)} {verb} on {_listed(lines)}{given}."
@@ -167,6 +187,9 @@ def _with_rules(plant: Plant, job: Order) -> str:
         "pausable": "no pause",
         "deadline": f"deadline at {plant.time_text(job.deadline or 0)}",
         "start": f"start fixed at {plant.time_text(job.start or 0)}",
+        "after": "after " + " and ".join(str(link.job) for link in job.after),
+        "crew": "needs " + " and ".join(job.crew),
+        "tools": "holds " + " and ".join(job.tools),
     }
     rules = ", ".join(phrases[rule] for rule in _rules_of(job))
     return f"{job.id} ({rules})" if rules else str(job.id)

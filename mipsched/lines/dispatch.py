@@ -1,4 +1,4 @@
-"""A first plan by a dispatching rule of our own, which needs no compiled code."""
+"""A first plan by a dispatching rule of our own. Unless the lines are coupled, it needs no compiler."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -9,7 +9,7 @@ from ..core.errors import ScheduleFault
 from ..core.run import Run
 from .calendars import FOREVER
 from .instance import FORBIDDEN, Plant
-from .plan import Plan, plan_from_ends, schedule_of
+from .plan import Plan, plan_from_ends, plan_from_schedule, schedule_of
 
 
 def earliest_end(plant: Plant, line: int, job: int, ready: int) -> int:
@@ -63,8 +63,15 @@ def offer_first_plan(run: Run[Plant]) -> Plan:
     plant = run.instance
     plans = []
     for hard_first in (False, True):
-        plans.append(dispatch(plant, by_urgency(plant, hard_first)))
+        if plant.is_coupled:
+            from .coupled import drafts
+
+            draft = drafts.dispatched(plant, drafts.by_urgency(plant, hard_first))
+            plans.append(plan_from_schedule(plant, schedule := drafts.schedule_of_draft(plant, draft)))
+        else:
+            plans.append(dispatch(plant, by_urgency(plant, hard_first)))
+            schedule = schedule_of(plant, plans[-1])
         with suppress(ScheduleFault):
-            run.offer(schedule_of(plant, plans[-1]))
+            run.offer(schedule)
             break
     return plans[0]

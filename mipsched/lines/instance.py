@@ -1,17 +1,20 @@
 """The data of a plant: lines, the orders to run on them, and setups between families."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..core.errors import InputError, unknown_name
-from ..core.records import natural_number, whole_number
-from ..single_machine.amounts import amount, common_scale, scaled
-from .calendars import FOREVER, Calendar, WorkingTime
-from .rules import Rule
+from ..core.records import natural_number
+from ..single_machine.amounts import common_scale, scaled
+from .calendars import FOREVER, WorkingTime
+from .horizon import coupled_horizon, staffing_of
+from .links import in_link_order, resolved_links
+from .records import Crew, Line, Order, Tool
+from .rules import CLASSIC_RULES, Rule
 
 FORBIDDEN = -1
 """The setup time of a changeover that may not happen."""
@@ -25,105 +28,6 @@ MAX_HORIZON = 10**12
 MAX_SHIFTS = 10_000_000
 """Over all lines. So many take ten seconds to list, and a gigabyte."""
 MAX_COST = 2**61
-
-
-def _duration(value: Any) -> int:
-    if (length := natural_number(value)) < 1:
-        raise ValueError("a duration is at least 1")
-    return length
-
-
-def _convert(owner: Any, kind: str, name: str, convert: Callable[[Any], Any]) -> None:
-    try:
-        object.__setattr__(owner, name, convert(getattr(owner, name)))
-    except ValueError as failure:
-        raise InputError(f"{kind} {owner.id}: {name}: {failure}") from None
-
-
-def _by_line(convert: Callable[[Any], int]) -> Callable[[Any], dict[str, int]]:
-    def each(given: Any) -> dict[str, int]:
-        if not isinstance(given, Mapping):
-            raise ValueError("expected a number for each line, by the line's id")
-        converted = {}
-        for line, value in given.items():
-            try:
-                converted[str(line)] = convert(value)
-            except ValueError as failure:
-                raise ValueError(f"{line}: {failure}") from None
-        return converted
-
-    return each
-
-
-@dataclass(frozen=True)
-class Order:
-    """A job. It has a `processing_time` on any line, or `durations` on the lines that can run it."""
-
-    id: str | int
-    processing_time: int | None = None
-    _: KW_ONLY
-    durations: Mapping[str, int] | None = None
-    family: str | None = None
-    release: int = 0
-    due: int = 0
-    due_from: int = field(default=None)  # type: ignore[assignment]
-    """Where the due window opens; by default at `due`."""
-    earliness_weight: int = 0
-    tardiness_weight: int = 1
-    line_costs: Mapping[str, int] = field(default_factory=dict)
-    deadline: int | None = None
-    """A hard latest end."""
-    start: int | None = None
-    """A fixed start."""
-    pausable: bool = True
-
-    def __post_init__(self) -> None:
-        if self.due_from is None:
-            object.__setattr__(self, "due_from", self.due)
-        if (self.processing_time is None) == (self.durations is None):
-            raise InputError(f"job {self.id}: give either durations or a processing_time")
-        optional = {
-            "processing_time": _duration,
-            "durations": _by_line(_duration),
-            "deadline": whole_number,
-            "start": whole_number,
-        }
-        checks = {
-            **{name: check for name, check in optional.items() if getattr(self, name) is not None},
-            **dict.fromkeys(("release", "due", "due_from"), whole_number),
-            **dict.fromkeys(("earliness_weight", "tardiness_weight"), amount),
-            "line_costs": _by_line(amount),
-        }
-        for name, check in checks.items():
-            _convert(self, "job", name, check)
-        object.__setattr__(self, "release", max(self.release, 0))
-        if self.due_from > self.due:
-            raise InputError(f"job {self.id}: due_from {self.due_from} is after due {self.due}")
-
-    def duration_on(self, line: str) -> int | None:
-        """The working time that it takes on the line with this id, or None if it cannot run there."""
-        return self.processing_time if self.durations is None else self.durations.get(line)
-
-    def penalty(self, end: int) -> int:
-        """The cost of earliness or tardiness if the job ends at `end` on the clock."""
-        early, late = max(0, self.due_from - end), max(0, end - self.due)
-        return self.earliness_weight * early + self.tardiness_weight * late
-
-
-@dataclass(frozen=True, eq=False)
-class Line:
-    """A machine. Its own `setup_times` or `setup_costs` replace the plant's."""
-
-    id: str
-    available: int = 0
-    family: str | None = None
-    """What it is set up for at first. With None, its first job needs no setup."""
-    calendar: Calendar = field(default_factory=Calendar)
-    setup_times: Any = None
-    setup_costs: Any = None
-
-    def __post_init__(self) -> None:
-        _convert(self, "line", "available", lambda value: max(whole_number(value), 0))
 
 
 class Dates(NamedTuple):
@@ -155,12 +59,12 @@ class Plant:
         *,
         name: str = "",
         cost_scale: int = 1,
+        crews: Iterable[Crew] = (),
+        tools: Iterable[Tool] = (),
     ) -> None:
-        self.lines, self.jobs = tuple(lines), tuple(jobs)
+        self.lines, self.jobs, self.crews, self.tools = tuple(lines), tuple(jobs), tuple(crews), tuple(tools)
         if (scale := _common_scale(self.lines, self.jobs, setup_costs)) > 1:
-            self.lines = tuple(
-                replace(line, setup_costs=scaled(line.setup_costs, scale)) for line in self.lines
-            )
+            self.lines = tuple(_scaled_line(line, scale) for line in self.lines)
             self.jobs, setup_costs = (
                 tuple(_scaled_job(job, scale) for job in self.jobs),
                 scaled(setup_costs, scale),
@@ -186,10 +90,27 @@ class Plant:
         self.setup_cost = self._matrices(count, "setup_costs", setup_costs)
         self.length, self.line_cost = self._by_line_and_job()
         """By line and job. A length of 0 means that the job cannot run there."""
+        self.links_into = resolved_links(self.jobs, self.position)
+        """By job, its links, each with the earlier job's index."""
+        self.link_order = in_link_order(self.jobs, self.links_into)
+        """The jobs, each after those that it is linked to."""
+        self._refuse_unknown_resources()
+        self.is_coupled = not self.rules <= CLASSIC_RULES
+        """Whether a line's sequence alone no longer settles its times."""
+        self.clock_horizon = None
+        """Of a coupled plant, on the clock."""
+        if self.is_coupled:
+            setups = [times.max(axis=0)[self.family] for times in self.setup_time]
+            self.clock_horizon = coupled_horizon(
+                self.lines, self.jobs, self.crews, self.length, np.array(setups)
+            )
+            if self.clock_horizon.end > MAX_HORIZON:
+                raise _too_long(self.clock_horizon.end)
         self._refuse_too_many_shifts()
         self.working_time = tuple(map(self._working_time, range(len(self.lines))))
         """Each line's, up to a horizon by which every sequence has a best timing that is complete."""
         self._refuse_overflow()
+        self._refuse_short_crews()
 
     def time_text(self, time: int) -> str:
         """Return a time as a note for the user shows it."""
@@ -197,6 +118,19 @@ class Plant:
 
     def __repr__(self) -> str:
         return f"<Plant {self.name!r}: {self.size} jobs on {len(self.lines)} lines>"
+
+    def changed(self, jobs: Iterable[Order] | None = None, lines: Iterable[Line] | None = None) -> "Plant":
+        """Return the plant with other jobs, or with other lines in place of its own. Their
+        costs are scaled."""
+        own = zip(lines or self.lines, self.setup_time, self.setup_cost, strict=True)
+        with_setups = [
+            replace(line, setup_times=times[:-1], setup_costs=costs[:-1]) if self.has_matrix else line
+            for line, times, costs in own
+        ]
+        shared: dict[str, Any] = {
+            name: getattr(self, name) for name in ("name", "cost_scale", "crews", "tools")
+        }
+        return Plant(with_setups, jobs or self.jobs, self.families if self.has_matrix else None, **shared)
 
     @cached_property
     def rules(self) -> frozenset[Rule]:
@@ -208,6 +142,16 @@ class Plant:
             Rule.FIXED_STARTS: any(job.start is not None for job in self.jobs),
             Rule.FORBIDDEN_CHANGEOVERS: any(map(self._forbids_a_changeover, range(len(self.lines)))),
             Rule.UNBROKEN_JOBS: stops and not self.pausable.all(),
+            Rule.LINKS: any(self.links_into),
+            Rule.GREATEST_LAGS: any(link.max_lag is not None for job in self.jobs for link in job.after),
+            Rule.CREWS: any(job.crew for job in self.jobs) or any(line.setup_crew for line in self.lines),
+            Rule.TOOLS: any(job.tools for job in self.jobs),
+            Rule.CLEANING: any(line.cleaning for line in self.lines),
+            Rule.UNBROKEN_SETUPS: any(
+                not line.setups_pause and (line.calendar.has_shifts or line.calendar.closed)
+                for line in self.lines
+            ),
+            Rule.UNLIMITED_LINES: any(line.unlimited for line in self.lines),
         }
         return frozenset(rule for rule, is_used in uses.items() if is_used)
 
@@ -221,6 +165,14 @@ class Plant:
     def dates(self) -> Dates:
         names = ("due_from", "due", "earliness_weight", "tardiness_weight")
         return Dates._make(np.array([getattr(job, name) for job in self.jobs], np.int64) for name in names)
+
+    @cached_property
+    def staffing(self) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+        """By crew: time 0 and each change of its size up to the horizon, and its size from each on."""
+        return {
+            crew.id: staffing_of(crew, self.clock_horizon.end if self.clock_horizon else 0)
+            for crew in self.crews
+        }
 
     @cached_property
     def pausable(self) -> np.ndarray:
@@ -268,7 +220,8 @@ class Plant:
         for m, line in enumerate(self.lines):
             arrays = self.length[m].tobytes(), self.line_cost[m].tobytes()
             setups = id(self.setup_time[m]), id(self.setup_cost[m]), int(self.first_family[m])
-            groups.setdefault((line.available, line.calendar, arrays, setups), []).append(m)
+            rules = frozenset(line.setup_crew.items()), line.cleaning, line.setups_pause, line.unlimited
+            groups.setdefault((line.available, line.calendar, arrays, setups, rules), []).append(m)
         return list(groups.values())
 
     def _family_indices(self, has_matrix: bool) -> tuple[np.ndarray, np.ndarray]:
@@ -294,6 +247,7 @@ class Plant:
         for line in self.lines:
             given = getattr(line, name)
             matrix = distinct[0] if given is None else _matrix(count, given, name, f"line {line.id}: {name}")
+            matrix = np.zeros_like(matrix) if line.unlimited else matrix
             same = next(
                 (known for known in distinct if known is matrix or np.array_equal(known, matrix)), None
             )
@@ -317,9 +271,52 @@ class Plant:
                 raise InputError(f"job {job.id}: no line runs it")
             if job.start is not None and len(runs_on) > 1:
                 raise InputError(f"job {job.id}: a fixed start needs a single line in its durations")
+            self._keep_lines_that_stay_clean(job, length[:, j])
             if not job.pausable:
                 self._keep_shifts_that_fit(job, length[:, j])
         return length, cost
+
+    @cached_property
+    def _longest_runs(self) -> np.ndarray:
+        return np.array([line.cleaning.every if line.cleaning else FOREVER for line in self.lines])
+
+    def _keep_lines_that_stay_clean(self, job: Order, lengths: np.ndarray) -> None:
+        m = int(np.argmax(lengths > 0))
+        if (lengths > self._longest_runs)[lengths > 0].all():
+            raise InputError(
+                f"job {job.id} is longer than the time between two cleanings: it takes {lengths[m]} on "
+                f"{self.lines[m].id}, which must be cleaned every {self._longest_runs[m]}"
+            )
+        lengths[lengths > self._longest_runs] = 0
+
+    def _refuse_unknown_resources(self) -> None:
+        crews, tools = (
+            _positions(name, [each.id for each in listed], MAX_JOBS) if listed else {}
+            for name, listed in (("crews", self.crews), ("tools", self.tools))
+        )
+        for place, crew, _ in self._crew_needs():
+            if crew not in crews:
+                raise InputError(f"{place}: {unknown_name('crew', crew, crews)}")
+        for job in self.jobs:
+            for tool in job.tools:
+                if tool not in tools:
+                    raise InputError(f"job {job.id}: tools: {unknown_name('tool', tool, tools)}")
+                if not self.tools[tools[tool]].copies:
+                    raise InputError(f"job {job.id}: tools: there is no copy of {tool}")
+
+    def _crew_needs(self) -> list[tuple[str, str, int]]:
+        needs = [(f"job {job.id}: crew", *need) for job in self.jobs for need in job.crew.items()]
+        return needs + [
+            (f"line {e.id}: setup_crew", *need) for e in self.lines for need in e.setup_crew.items()
+        ]
+
+    def _refuse_short_crews(self) -> None:
+        most = {crew: int(sizes.max()) for crew, (_, sizes) in self.staffing.items()}
+        for place, crew, count in self._crew_needs():
+            if count > most[crew]:
+                raise InputError(
+                    f"{place}: it needs {count} of {crew}, but at most {most[crew]} are ever there"
+                )
 
     def _keep_shifts_that_fit(self, job: Order, lengths: np.ndarray) -> None:
         shifts = np.array([line.calendar.longest_shift for line in self.lines])
@@ -334,6 +331,8 @@ class Plant:
     @cached_property
     def _last_wait(self) -> list[int]:
         """By line, the last date worth waiting for. Past it, a best timing starts each job when it can."""
+        if self.clock_horizon:
+            return [self.clock_horizon.end] * len(self.lines)
         dates = [
             max(job.release, job.start or 0, job.due_from if job.earliness_weight else 0) for job in self.jobs
         ]
@@ -370,7 +369,10 @@ class Plant:
         if span > MAX_HORIZON:
             raise _too_long(span)
         weight = sum(max(job.earliness_weight, job.tardiness_weight) for job in self.jobs)
-        fixed = max(int(matrix.max()) for matrix in self.setup_cost) + int(self.line_cost.max())
+        cleanings = (line.cleaning.cost for line in self.lines if line.cleaning)
+        fixed = max([*cleanings, *(int(matrix.max()) for matrix in self.setup_cost)]) + int(
+            self.line_cost.max()
+        )
         if (worst := 2 * span * weight + self.size * fixed) > MAX_COST:
             raise InputError(
                 f"a schedule could cost {worst:.1e}, which could overflow 64 bits. "
@@ -385,7 +387,13 @@ def _common_scale(lines: Sequence[Line], jobs: Sequence[Order], setup_costs: Any
         for each in (job.earliness_weight, job.tardiness_weight, *job.line_costs.values())
     )
     own = {f"line {line.id}: setup_costs": line.setup_costs for line in lines}
-    return common_scale(amounts, setup_costs=setup_costs, **own)
+    cleanings = (line.cleaning.cost for line in lines if line.cleaning)
+    return common_scale([*amounts, *cleanings], setup_costs=setup_costs, **own)
+
+
+def _scaled_line(line: Line, scale: int) -> Line:
+    cleaning = line.cleaning and replace(line.cleaning, cost=scaled(line.cleaning.cost, scale))
+    return replace(line, setup_costs=scaled(line.setup_costs, scale), cleaning=cleaning)
 
 
 def _scaled_job(job: Order, scale: int) -> Order:

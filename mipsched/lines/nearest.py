@@ -1,58 +1,56 @@
 """What a result holds where no plan keeps every rule: the closest plan, and the rules that collide."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Protocol
-
-import numpy as np
+from typing import TYPE_CHECKING, Any, Protocol
 
 from ..core.portfolio import Steps
 from ..core.result import Result
 from ..core.run import Run
-from ..core.schedule import Row
-from .instance import FORBIDDEN, Plant
-from .plan import Plan, schedule_of
+from ..core.schedule import Row, Schedule
+from .check import violations
+from .instance import Plant
 
 if TYPE_CHECKING:
     from .conflicts import Conflict
+    from .walks import Space
+
+_MISSED = {"deadline": "end", "fixed start": "start", "greatest lag": "start"}
+"""By rule, the time of a job that it limits."""
 
 
 class PlantSearch(Protocol):
     """What the reports need of an annealer."""
 
     run: Run[Plant]
-    nearest: tuple[int, float, Sequence[Sequence[int]]]
+    space: "Space"
+    nearest: tuple[int, float, Any]
 
     def short_round(self) -> Steps: ...
 
 
-def nearest_rows(plant: Plant, plan: Plan) -> list[Row]:
-    """Return a plan's rows, each with the rule that it `breaks` and the time by which it `misses` it."""
-    rows = iter(schedule_of(plant, plan).rows)
-    marked = []
-    for m, (jobs, _) in enumerate(plan):
-        before = np.append(plant.first_family[m], plant.family[jobs[:-1]])[: len(jobs)]
-        for j, setup in zip(jobs.tolist(), plant.setup_time[m][before, plant.family[jobs]], strict=True):
-            row, job = next(rows), plant.jobs[j]
-            missed = {
-                "deadline": 0 if job.deadline is None else max(0, row["end"] - job.deadline),
-                "fixed start": 0 if job.start is None else abs(row["start"] - job.start),
-            }
-            rules = [rule for rule, time in missed.items() if time] + ["forbidden changeover"] * int(
-                setup == FORBIDDEN
-            )
-            marked.append(row | {"breaks": ", ".join(rules), "misses": max(missed.values())})
-    return marked
+def nearest_rows(plant: Plant, schedule: Schedule) -> list[Row]:
+    """Return a plan's rows, each with the rules that it `breaks` and the time by which it `misses` them."""
+    broken = defaultdict(list)
+    for violation in violations(plant, schedule):
+        broken[violation.jobs[0]].append(violation)
+    rows = []
+    for row in schedule.rows:
+        own = sorted(broken[str(row["job"])], key=lambda violation: violation.rule)
+        misses = (abs(e.times[_MISSED[e.rule]] - e.times["limit"]) for e in own if e.rule in _MISSED)
+        rules = ", ".join(dict.fromkeys(violation.rule for violation in own))
+        rows.append(row | {"breaks": rules, "misses": max(misses, default=0)})
+    return rows
 
 
-def nearest_of(annealers: Sequence[PlantSearch]) -> Plan:
+def nearest_of(annealers: Sequence[PlantSearch]) -> Schedule:
     """Return the plan that came closest to keeping every rule in any of these searches."""
-    from .timing import best_plan
+    closest = min(annealers, key=lambda each: each.nearest[:2])
+    return closest.space.schedule_of(closest.nearest[2])
 
-    return best_plan(annealers[0].run.instance, min(each.nearest for each in annealers)[2])
 
-
-def report_nearest(run: Run[Plant], nearest: Callable[[], Plan]) -> None:
+def report_nearest(run: Run[Plant], nearest: Callable[[], Schedule]) -> None:
     """Have the result hold the `nearest` plan, as it stands then, if the run ends without a schedule."""
 
     def with_nearest(result: Result) -> Result:

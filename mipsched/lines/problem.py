@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar
 
+import numpy as np
+
 from ..core.problem import Problem
 from ..core.schedule import Schedule, indices_of
 from . import chart, check, document
@@ -37,10 +39,15 @@ class LinesProblem(Problem[Plant]):
     to_json = staticmethod(document.to_json)
 
     def schedule_from_order(self, instance: Plant, order: Iterable[Any]) -> Schedule:
-        """Each job in turn goes to the line on which it ends first. Then all are timed exactly."""
+        """Each job in turn goes to the line where it ends first. Uncoupled lines are then timed anew."""
         from .timing import timed
 
-        plan = dispatch(instance, indices_of(order, instance.position))
+        jobs = indices_of(order, instance.position)
+        if instance.is_coupled and len(jobs) == instance.size:
+            from .coupled.drafts import dispatched, schedule_of_draft
+
+            return schedule_of_draft(instance, dispatched(instance, np.argsort(jobs)))
+        plan = dispatch(instance, jobs)
         return timed(instance, [line.jobs.tolist() for line in plan])
 
 

@@ -6,15 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from .detours import matrices_among
-from .instance import FORBIDDEN, Order, Plant
+from .instance import FORBIDDEN, Plant
+from .records import Crew, Order
 
 
 def with_only(plant: Plant, kept: Mapping[int, Order], setups: bool = True) -> Plant:
     """Return the plant with the `kept` jobs, by index, as they are given: perhaps with fewer rules.
 
     A job that is left out could have shortened a changeover or bridged a forbidden one, so each setup is
-    lowered to the best way round by such jobs. Without `setups` there are none at all.
+    lowered to the best way round by such jobs. Without `setups` there are none at all. What hangs on a job's
+    neighbours is dropped: cleaning and the rules of setups, and a tool is needed only while its job runs.
     """
+    if plant.is_coupled and setups and len(kept) == plant.size:
+        return plant.changed([kept[j] for j in range(plant.size)])
     indices = np.array(list(kept), np.int64)
     used, family = np.unique(plant.family[indices], return_inverse=True)
     lines = []
@@ -26,8 +30,16 @@ def with_only(plant: Plant, kept: Mapping[int, Order], setups: bool = True) -> P
             ours, theirs = np.ix_(np.append(own, -1), own), np.ix_(np.append(group[first], -1), group[first])
             times[ours] = np.where(np.isinf(least_times), FORBIDDEN, least_times)[theirs]
             costs[ours] = np.where(np.isinf(least_costs), 0, least_costs)[theirs]
+        line = replace(line, cleaning=None, setup_crew={}, setups_pause=True)
         lines.append(replace(line, family=str(len(used)), setup_times=times, setup_costs=costs))
-    jobs = [
-        replace(job, family=str(index)) for job, index in zip(kept.values(), family.tolist(), strict=True)
-    ]
-    return Plant(lines, jobs, [str(index) for index in range(len(used) + 1)], cost_scale=plant.cost_scale)
+    ids, jobs = {str(job.id) for job in kept.values()}, []
+    for job, index in zip(kept.values(), family.tolist(), strict=True):
+        people = {f"crew {name}": count for name, count in job.crew.items()} | {
+            f"tool {t}": 1 for t in job.tools
+        }
+        links = [link for link in job.after if str(link.job) in ids]
+        jobs.append(replace(job, family=str(index), after=links, crew=people, tools=()))
+    crews = [replace(crew, id=f"crew {crew.id}") for crew in plant.crews]
+    crews += [Crew(f"tool {tool.id}", tool.copies) for tool in plant.tools]
+    families = [str(index) for index in range(len(used) + 1)]
+    return Plant(lines, jobs, families, cost_scale=plant.cost_scale, crews=crews)

@@ -1,133 +1,75 @@
-"""The best times for a given sequence on a line, by dynamic programming over piecewise linear functions.
-
-`F_k(t)` is the least cost of the first `k` jobs if they are over by working time `t`. It follows from
-`F_(k-1)` by a shift, adding the job's cost, and taking the running minimum. Nothing is assumed convex:
-costs jump where the line stops, and a job that may not pause has holes in its range. The recursion is the
-usual one for general costs of completion; this form of it, on whole times, is ours.
-"""
+"""The best times for given sequences. They belong to the whole plant, unless each line can be timed alone."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import compress
 
 import numpy as np
 
+from ..core.budget import Budget
+from ..core.errors import ScheduleFault
+from ..core.run import Run
 from ..core.schedule import Schedule
-from ..numerics.compiled import inlined, int64, leaf
-from .arrays import Arrays, arrays_of, end_cost, fit_later, window_at
-from .calendars import FOREVER
-from .check import check
+from ..core.supervisor import OutOfTime
+from .arrays import arrays_of
+from .check import check, violations
 from .instance import Plant
-from .plan import Plan, Timed, require_runnable, schedule_of
+from .line_timing import line_ends
+from .plan import Plan, Timed, plan_from_schedule, require_runnable, schedule_of, sequences_of
 
-_NO_COST_YET = 2**62
-_FIRST_ROOM = 4096
+Sequences = Sequence[Sequence[int]]
+
+_MOST_EXACT, _EXACT_SECONDS = 40, 3.0
+"""CP-SAT times up to so many coupled jobs, in some hundredths of a second. More only if nothing else can."""
 
 
-def timed(plant: Plant, sequences: Sequence[Sequence[int]]) -> Schedule:
+def timed(plant: Plant, sequences: Sequences) -> Schedule:
     """Return the cheapest schedule that runs these jobs, given by index, in this order on each line.
 
-    Of equally cheap times it takes the earliest. Raises ScheduleFault if no times keep every rule.
+    Of equally cheap times it takes the earliest. Raises ScheduleFault if no times keep every rule. Where
+    the lines are coupled, all of that is exact for some dozens of jobs, and beyond them the best found.
     """
     require_runnable(plant, sequences)
-    schedule = schedule_of(plant, best_plan(plant, sequences))
+    schedule = best_schedule(plant, sequences)
     check(plant, schedule)
     return schedule
 
 
-def best_plan(plant: Plant, sequences: Sequence[Sequence[int]]) -> Plan:
-    """As `timed`, in working time. A job that cannot keep its deadline or start ends as soon as it can."""
-    data, plan = arrays_of(plant), []
-    for m, sequence in enumerate(sequences):
-        jobs = np.array(sequence, np.int64)
-        ends = np.zeros(len(jobs), np.int64)
-        room = _FIRST_ROOM + len(jobs)
-        while not best_ends(data, m, jobs, ends, FOREVER, np.empty((3, room, 3), np.int64)):
-            room *= 4
-        plan.append(Timed(jobs, ends))
-    return plan
+def best_schedule(plant: Plant, sequences: Sequences) -> Schedule:
+    """As `timed`, but if no times keep every rule, it returns some that come close."""
+    if plant.is_coupled:
+        return _timed_together(plant, sequences)
+    return schedule_of(plant, best_plan(plant, sequences))
 
 
-@inlined
-def _append(pieces: np.ndarray, count: int, start: int, value: int, slope: int) -> int:
-    """Pieces are rows of start, value there, and slope. A falling piece is always capped by a flat one."""
-    if count > 1 and pieces[count - 1, 0] + 1 == start:
-        since, at_first, falling = pieces[count - 2, 0], pieces[count - 2, 1], pieces[count - 2, 2]
-        if falling < 0 and at_first + falling * (start - 1 - since) == pieces[count - 1, 1]:
-            count -= 1
-            if slope == falling and at_first + falling * (start - since) == value:
-                return count
-    pieces[count, 0], pieces[count, 1], pieces[count, 2] = start, value, slope
-    return count + 1
+def best_plan(plant: Plant, sequences: Sequences) -> Plan:
+    """As `best_schedule`, in working time."""
+    if plant.is_coupled:
+        return plan_from_schedule(plant, best_schedule(plant, sequences))
+    lines = (np.array(sequence, np.int64) for sequence in sequences)
+    return [Timed(jobs, line_ends(arrays_of(plant), m, jobs)) for m, jobs in enumerate(lines)]
 
 
-@inlined
-def add_job(
-    data: Arrays, line: int, job: int, gap: int, end: int, last: int, old: np.ndarray, new: np.ndarray
-) -> int:
-    """Write to `new` the function after a job that ends from `end` to `last`. Return its size, or -1."""
-    task, dates = data.tasks[line, job], data.dates[job]
-    count, k, best = int64(0), 0, _NO_COST_YET
-    while end <= last:
-        if count + 2 > len(new):
-            return -1
-        while k + 1 < len(old) and old[k + 1, 0] + gap <= end:
-            k += 1
-        stop = min(last, old[k + 1, 0] + gap - 1) if k + 1 < len(old) else last
-        slope = old[k, 2]
-        if end < task.not_early:
-            stop, slope = min(stop, task.not_early - 1), slope - dates.early_weight
-        elif end <= task.not_late:
-            stop = min(stop, task.not_late)
-        else:
-            slope += dates.late_weight
-        if task.rigid or not task.not_early <= end <= task.not_late:
-            stop = min(stop, window_at(data, line, end).end)
-        value = old[k, 1] + old[k, 2] * (end - gap - old[k, 0]) + end_cost(data, line, job, end)
-        lowest = stop if slope < 0 else end
-        if value + slope * (lowest - end) < best:
-            better = end if value < best else end + (value - best) // -slope + 1
-            best = value + slope * (lowest - end)
-            if better < lowest:
-                count = _append(new, count, better, value + slope * (better - end), slope)
-            count = _append(new, count, lowest, best, 0)
-        if k + 1 == len(old) and end >= task.not_early:
-            break
-        end = fit_later(data, line, job, stop + 1)
-    return count
+def _timed_together(plant: Plant, sequences: Sequences) -> Schedule:
+    from .coupled.drafts import in_sequences, schedule_of_draft
+    from .coupled.shifting import shifted
 
+    wanted = [list(jobs) for jobs in sequences]
+    if sorted(j for jobs in wanted for j in jobs) != list(range(plant.size)):
+        raise ScheduleFault("the sequences must hold each job once, since the lines depend on each other")
+    run, is_limited = Run.alone(plant, Budget(_EXACT_SECONDS)), [not line.unlimited for line in plant.lines]
+    for waits in (True, False) if plant.dates.early_weight.any() else (False,):
+        nearest = schedule_of_draft(plant, in_sequences(plant, wanted, waits))
+        if list(compress(sequences_of(plant, nearest), is_limited)) == list(compress(wanted, is_limited)):
+            with suppress(ScheduleFault):
+                run.offer(shifted(plant, nearest))
+    if plant.size <= _MOST_EXACT or not run.incumbent:
+        from .cp_search import is_infeasible
 
-@leaf
-def best_ends(
-    data: Arrays, line: int, jobs: np.ndarray, ends: np.ndarray, band: int, room: np.ndarray
-) -> bool:
-    """Put the best ends of a line's `jobs` in `ends`, or leave it and return False if `room` is short.
-
-    With a `band` below `FOREVER`, `ends` must hold times that fit together, and each moves by at most that.
-    `room` has the shape (3, any, 3): two functions, and the flat stretches of all, for the way back.
-    """
-    setups, flats = data.setups[data.lines[line].matrix], room[2]
-    room[1, 0, 0], room[1, 0, 1], room[1, 0, 2] = 0, 0, 0
-    count, flat_count, family = 1, 0, data.lines[line].family
-    for k in range(len(jobs)):
-        job, old, new = jobs[k], room[1 - k % 2, :count], room[k % 2]
-        task = data.tasks[line, job]
-        gap, family = max(setups[family, task.family].time, 0) + task.length, task.family
-        soonest = fit_later(data, line, job, max(old[0, 0] + gap, task.first, ends[k] - band))
-        last = max(task.last, soonest) if band == FOREVER else min(max(task.last, ends[k]), ends[k] + band)
-        count = add_job(data, line, job, gap, soonest, last, old, new)
-        if count < 0 or flat_count + count > len(flats):
-            return False
-        for i in range(count):
-            until = new[i + 1, 0] if i + 1 < count else 2 * FOREVER
-            if new[i, 2] == 0 and until > new[i, 0] + 1:
-                flats[flat_count, 0], flats[flat_count, 1], flats[flat_count, 2] = k, new[i, 0], until
-                flat_count += 1
-    end = FOREVER
-    for k in range(len(jobs) - 1, -1, -1):
-        while flat_count and flats[flat_count - 1, 0] == k:
-            flat_count -= 1
-            if flats[flat_count, 1] <= end < flats[flat_count, 2]:
-                end = flats[flat_count, 1]
-        ends[k], task = end, data.tasks[line, jobs[k]]
-        if k:
-            end -= task.length + max(setups[data.tasks[line, jobs[k - 1]].family, task.family].time, 0)
-    return True
+        with suppress(OutOfTime):
+            is_infeasible(run.part(), minimises=True, sequences=wanted)
+        if run.incumbent:
+            return shifted(plant, run.incumbent)
+    if not run.incumbent and not violations(plant, nearest):
+        raise ScheduleFault("no times were found for these sequences that keep the links between their jobs")
+    return run.incumbent or nearest

@@ -35,6 +35,7 @@ SAMPLES = {
     "brucker_thiele": ("t.dat", "2 2 2\n2 3 1 1 2 2 1\n1 4 2 2\n1 1\n0 2\n3 0\n1 2\n0\n0\n"),
     "fattahi_fjsp_sdst": ("f.fjs", "2 1 1.0\n1 1 1 3\n1 1 1 4\n0 2\n5 0\n"),
     "parallel_wt": ("wt2-2m-1.txt", "2\n12 7\n3 1\n30 5\n"),
+    "jit_jobshop": ("jit.txt", "2 2\n0 3 9 0.5 1.25 1 2 12 0.1 0.4\n1 4 5 0.3 0.3 0 1 8 0.2 0.9\n"),
     "pigment_psp": ("p.psp", "4\n2\n0 1 0 1\n0 0 1 0\n3\n0 20\n7 0\n13\n"),
     "table": (
         "a.csv",

@@ -48,7 +48,9 @@ def test_a_block_of_successors_can_open_a_job(tmp_path):
 @pytest.mark.slow
 def test_every_public_file_goes_to_its_own_problem(data):
     picks = {"orlib_wt": "#1", "orlib_common_due_date": "#1@0.2"}
-    problems = dict.fromkeys(TEXTS, "shop") | dict.fromkeys(("parallel_wt", "pigment_psp", "plants"), "lines")
+    problems = dict.fromkeys(TEXTS, "shop") | dict.fromkeys(
+        ("parallel_wt", "pigment_psp", "plants", "jit_jobshop", "routings"), "lines"
+    )
     seen = set()
     for path in sorted(data.glob("*/*")):
         folder = path.parent.name

@@ -1,5 +1,5 @@
 """The public formats that are read as plants."""
 
-from . import parallel_tardiness, pigments
+from . import just_in_time, parallel_tardiness, pigments
 
-FORMATS = (parallel_tardiness.FORMAT, pigments.FORMAT)
+FORMATS = (parallel_tardiness.FORMAT, pigments.FORMAT, just_in_time.FORMAT)

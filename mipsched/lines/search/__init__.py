@@ -1,1 +1,1 @@
-"""Simulated annealing for lines that can each be timed alone."""
+"""Simulated annealing: its rounds, and the moves on lines that can each be timed alone."""

@@ -1,7 +1,6 @@
 """Simulated annealing in rounds of cooling. Broken rules are penalised, so it can pass through bad plans."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import cycle
 
@@ -11,27 +10,18 @@ from ...core.portfolio import Steps
 from ...core.run import Run
 from ...numerics.annealing import Cooling
 from ...numerics.random_numbers import random_state
-from ..arrays import arrays_of
 from ..instance import Plant
-from ..plan import Plan, schedule_of, sequences_of
+from ..plan import Plan, schedule_of
 from ..scales import delay_scale, setup_scale, typical_length
-from ..timing import best_plan
+from ..walks import Draft, Space, Walk, Weights
 from .insertion import completed
-from .moves import MoveMix, empty_move, neighbours_of
-from .state import State, Weights, account, best_sequences, state_of
-from .sweep import Retiming, keep_if_best, sweep
-
-Sequences = Sequence[Sequence[int]]
+from .space import Sequences, SequenceSpace
 
 
 @dataclass(frozen=True)
 class AnnealingParams:
     """Temperatures are multiples of a setup's cost, or of `delay_share` of a job's delay if that is more."""
 
-    moves: MoveMix = MoveMix()  # noqa: RUF009 - it is a tuple
-    """How often each kind of move is drawn, and how it is evaluated."""
-    cooling: tuple[float, float] = (0.45, 0.03)
-    """Batches form and dissolve at the first; at the last only the order within them still changes."""
     delay_share: float = 0.2
     """Neighbours in a good order have similar weights, so trading them costs only part of a delay."""
     reheating: tuple[float, ...] = (1, 3)
@@ -60,27 +50,18 @@ class AnnealingParams:
     """Times the least penalty. While no plan keeps the rules, the temperature rises with any higher one."""
     mending_penalty: float = 1000.0
     """Times the least penalty, where only broken rules are to be mended."""
-    mending_reach: int = 12
-    """Jobs so many places before a broken rule, and half as many after, are the ones to move."""
     mending_moves: int = 4000
     """Between two looks at which rules are still broken."""
-    band_jobs: float = 3.0
-    """How many typical jobs' time a retiming may move an end. Wider bands take longer and find no more."""
     offer_share: float = 0.05
     """Of the time, the most that goes into checking and reporting plans."""
 
 
-class _Walk:
-    """A plan under search, with the working arrays of the kernels."""
+def _space_of(plant: Plant, scale: float) -> Space:
+    if plant.is_coupled:
+        from ..coupled.space import CoupledSpace
 
-    def __init__(self, plant: Plant, sequences: Sequences, band: int) -> None:
-        self.state = state = state_of(plant, best_plan(plant, sequences))
-        width = state.sequences.shape[1]
-        room = np.empty((3, 16 * width + 256, 3), np.int64)
-        self.move, self.retiming = (
-            empty_move(state),
-            Retiming(band, state.sizes.copy(), np.zeros(width, np.int64), room),
-        )
+        return CoupledSpace(plant, scale)
+    return SequenceSpace(plant)
 
 
 class Annealer:
@@ -92,30 +73,26 @@ class Annealer:
         """With `timed_rounds` the last round is fitted to the time left, so runs no longer repeat exactly."""
         plant, params = run.instance, self.params
         self.run, self.timed_rounds = run, timed_rounds
-        self.nearest: tuple[int, float, Sequences] = 2**63, 0.0, [line.jobs.tolist() for line in start]
-        """The excess, cost and sequences of the plan that came closest to keeping every rule."""
-        self._is_settled = False
-        self._dispatched = self.nearest[2]
-        self._data, self._near, self._random = (
-            arrays_of(plant),
-            neighbours_of(plant, params.moves),
-            random_state(run.seed, stream),
-        )
+        self._is_settled, self._random = False, random_state(run.seed, stream)
         self._scale = max(setup_scale(plant), params.delay_share * delay_scale(plant), 1.0)
+        self.space = _space_of(plant, self._scale)
+        self._dispatched = self.space.draft_of(schedule_of(plant, start))
+        self.nearest: tuple[int, float, Draft] = 2**63, 0.0, self._dispatched
+        """The excess, cost and draft of the plan that came closest to keeping every rule."""
         typical = math.ceil(typical_length(plant))
         longest_setup = max(int(matrix.max()) for matrix in plant.setup_time)
         self._least_penalty = self._scale / typical
         self._weights = Weights(self._least_penalty, typical, 0.5 / (plant.size * max(longest_setup, 1)))
-        self._band = round(params.band_jobs * typical) if plant.dates.early_weight.any() else 0
         self._offered_at = self._offer_took = 0.0
+        self._first_moves = int(params.first_round_moves * plant.size / self.space.move_time)
 
     def steps(self) -> Steps:
         """Search for ever."""
         budget, params, n = self.run.budget, self.params, self.run.instance.size
-        moves, longest = params.first_round_moves * n, params.longest_round_moves * n * n
+        moves, longest = self._first_moves, params.longest_round_moves * n * n
         yield from self.mending()
         for reheating in cycle(params.reheating):
-            began, (first, last) = budget.elapsed, params.cooling
+            began, (first, last) = budget.elapsed, self.space.cooling
             first *= reheating if moves == longest else 1
             yield from self.round(self._start(), moves, Cooling(first, last))
             growth = params.growth
@@ -123,9 +100,7 @@ class Annealer:
             if self.timed_rounds and affordable < (params.growth + 1) * growth:
                 growth = max(affordable, 1.0)
             for _ in range(params.restarts if moves == longest else 0):
-                yield from self.round(
-                    self._dispatched, 2 * longest // params.restarts, Cooling(*params.cooling)
-                )
+                yield from self.round(self._dispatched, 2 * longest // params.restarts, self.space.cooling)
             self._is_settled = moves == longest
             moves = int(min(moves * growth, longest))
 
@@ -137,8 +112,8 @@ class Annealer:
         """Search just long enough for a plan that other work can start from."""
         params = self.params
         yield from self.mending()
-        moves = params.first_round_moves * self.run.instance.size
-        yield from self.round(self._start(), moves, Cooling(*params.cooling), params.short_round_share)
+        moves = self._first_moves
+        yield from self.round(self._start(), moves, self.space.cooling, params.short_round_share)
 
     def polish(self, sequences: Sequences) -> None:
         """Put in the jobs that these sequences lack, and offer them after a round too cold to undo them."""
@@ -152,43 +127,42 @@ class Annealer:
         """Without a schedule, move only jobs near broken rules, and only for a gain, while that mends any."""
         if self.run.incumbent:
             return
-        params, walk = self.params, _Walk(self.run.instance, self.nearest[2], self._band)
+        params, walk = self.params, self.space.walk(self.nearest[2], self._weights)
         weights = self._weights._replace(penalty=params.mending_penalty * self._least_penalty)
-        self._account(walk.state, weights)
-        totals, fruitless = walk.state.totals[0], 0
+        walk.account(weights)
+        totals, fruitless = walk.totals[0], 0
         while totals["excess"] and fruitless < params.least_steps:
             before = totals["excess"]
-            self._sweep(walk, weights, 0.0, params.mending_moves, self._near_broken_rules(walk.state))
+            walk.sweep(weights, 0.0, params.mending_moves, True, self._random)
             fruitless = 0 if totals["excess"] < before else fruitless + 1
             yield
-        self._report(walk.state, at_the_end=True)
+        self._report(walk, at_the_end=True)
         yield
 
     def tie_break_steps(self) -> Steps:
         """Lessen the time spent on changeovers, in a round too cold for the cost to rise."""
-        plant, (first, last) = self.run.instance, self.params.cooling
+        plant, (first, last) = self.run.instance, self.space.cooling
         setup = np.mean([np.maximum(matrix, 0).mean() for matrix in plant.setup_time])
         if share := float(setup) * self._weights.setup_time / self._scale:
-            moves = self.params.first_round_moves * plant.size
+            moves = self._first_moves
             yield from self.round(self._start(), moves, Cooling(share * first, share * last))
 
-    def round(self, sequences: Sequences, moves: int, cooling: Cooling, time_share: float = 0.98) -> Steps:
-        """Cool from these sequences, within so many moves and a share of the time left. Offer the best."""
+    def round(self, draft: Draft, moves: int, cooling: Cooling, time_share: float = 0.98) -> Steps:
+        """Cool from a draft, within so many moves and a share of the time left. Offer the best."""
         params, budget = self.params, self.run.budget
-        walk = _Walk(self.run.instance, sequences, self._band)
-        at_once = min(params.moves_a_step, moves // params.least_steps + 1)
+        walk = self.space.walk(draft, self._weights)
+        at_once = min(int(params.moves_a_step / self.space.move_time), moves // params.least_steps + 1)
         began, done, progress = budget.elapsed, 0, 0.0
         allowance = time_share * budget.remaining - 2 * self._offer_took if self.timed_rounds else math.inf
         while progress < 1:
-            self._account(walk.state, self._weights)
+            walk.account(self._weights)
             temperature = (
                 self._scale * cooling.at(progress) * min(1.0, (1 - progress) / (1 - params.quench_from))
             )
-            if walk.state.totals["best_excess"]:
+            if walk.totals["best_excess"]:
                 # Until a plan keeps every rule, the penalty is what is annealed, and it must not freeze.
                 temperature *= max(1.0, self._weights.penalty / self._least_penalty / params.repair_penalty)
-            focus = np.concatenate([self._near.focus, self._near_broken_rules(walk.state)])
-            broken = self._sweep(walk, self._weights, temperature, at_once, focus)
+            broken = walk.sweep(self._weights, temperature, at_once, False, self._random)
             step = params.penalty_step if 2 * broken > at_once else params.penalty_step**-0.25
             penalty = np.clip(self._weights.penalty * step / self._least_penalty, 1, params.mending_penalty)
             self._weights = self._weights._replace(penalty=float(penalty) * self._least_penalty)
@@ -196,46 +170,24 @@ class Annealer:
             progress = max(done / moves, (budget.elapsed - began) / max(allowance, 1e-3))
             is_due = params.offer_share * (budget.elapsed - self._offered_at) > self._offer_took
             if progress >= 1 or is_due or budget.expired or not self.timed_rounds:
-                self._report(walk.state, progress >= 1)
+                self._report(walk, progress >= 1)
             yield
 
-    def _start(self) -> Sequences:
+    def _start(self) -> Draft:
         incumbent = self.run.incumbent
-        return sequences_of(self.run.instance, incumbent) if incumbent else self.nearest[2]
+        return self.space.draft_of(incumbent) if incumbent else self.nearest[2]
 
-    def _sweep(self, walk: _Walk, weights: Weights, temperature: float, moves: int, focus: np.ndarray) -> int:
-        near = self._near._replace(focus=focus)
-        return sweep(
-            self._data, walk.state, weights, near, walk.move, walk.retiming, temperature, moves, self._random
-        )
-
-    def _near_broken_rules(self, state: State) -> np.ndarray:
-        broken, reach = state.places[state.places["excess"] > 0], self.params.mending_reach
-        line = broken["line"][:, None]
-        positions = np.clip(
-            broken["position"][:, None] + np.arange(-reach, reach // 2 + 1), 0, state.sizes[line] - 1
-        )
-        return np.concatenate(
-            [
-                state.sequences[line, positions].ravel(),
-                *[np.flatnonzero(state.places["excess"])] * (reach // 2),
-            ]
-        )
-
-    def _account(self, state: State, weights: Weights) -> None:
-        """Start the totals afresh: the penalty may have changed, and rounding errors add up."""
-        state.totals["cost"] = state.totals["excess"] = 0
-        state.places["end_cost"] = state.places["setup_cost"] = state.places["excess"] = 0
-        for line, size in enumerate(state.sizes):
-            account(self._data, state, weights, line, 0, size)
-        keep_if_best(state)
-
-    def _report(self, state: State, at_the_end: bool) -> None:
-        run, (excess, cost) = self.run, state.totals[["best_excess", "best_cost"]][0].tolist()
+    def _report(self, walk: Walk, at_the_end: bool) -> None:
+        run, (excess, cost) = self.run, walk.totals[["best_excess", "best_cost"]][0].tolist()
         if (excess, cost) < self.nearest[:2]:
-            self.nearest = excess, cost, best_sequences(state)
+            self.nearest = excess, cost, walk.best()
         if not excess and (run.objective is None or cost < run.objective + at_the_end * self._scale):
-            began = run.budget.elapsed
-            run.offer(schedule_of(run.instance, best_plan(run.instance, best_sequences(state))))
+            began, schedule = run.budget.elapsed, self.space.schedule_of(walk.best())
+            run.offer(schedule)
+            if (
+                at_the_end
+                and (finished := self.space.finished(schedule, run.budget.remaining)) is not schedule
+            ):
+                run.offer(finished)
             self._offered_at = run.budget.elapsed
             self._offer_took = self._offered_at - began

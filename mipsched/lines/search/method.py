@@ -10,7 +10,7 @@ from ..dispatch import offer_first_plan
 from ..instance import Plant
 from ..nearest import nearest_of, report_nearest
 from ..plan import Plan
-from ..rules import CLASSIC_RULES
+from ..rules import ALL_RULES
 
 if TYPE_CHECKING:
     from .annealing import Annealer
@@ -27,14 +27,17 @@ def annealers(run: Run[Plant], start: Plan, count: int, timed_rounds: bool) -> "
 
 
 def break_ties(run: Run[Plant], start: Plan) -> None:
-    """Look briefly for less changeover time at the same cost, where a proof has ended the search early."""
-    if (
-        run.incumbent
-        and run.ledger.status == "optimal"
-        and any(time.any() for time in run.instance.setup_time)
-    ):
-        extra = Run(run.instance, run.ledger, Budget(_TIE_BREAK_SECONDS), run.seed)
+    """Look briefly for less changeover time at the same cost, where a proof has ended the search early.
+
+    In a coupled plant, jobs then start as soon as that is free. A warm start that has held stays as it is.
+    """
+    plant, extra = run.instance, Run(run.instance, run.ledger, Budget(_TIE_BREAK_SECONDS), run.seed)
+    if run.incumbent and run.ledger.status == "optimal" and any(time.any() for time in plant.setup_time):
         step_in_parallel(extra, [annealers(extra, start, 1, timed_rounds=True)[0].tie_break_steps()])
+    if plant.is_coupled and run.incumbent and run.incumbent is not run.start and not run.budget.signal:
+        from ..coupled.shifting import shifted
+
+        run.ledger.offer(shifted(plant, run.incumbent, _TIE_BREAK_SECONDS), wins_ties=True)
 
 
 def _work(run: Run[Plant], options: SearchOptions) -> None:
@@ -51,5 +54,5 @@ METHOD = Method(
     "Simulated annealing of jobs and batches, with exact timing, on all cores",
     _work,
     SearchOptions,
-    keeps=CLASSIC_RULES,
+    keeps=ALL_RULES,
 )

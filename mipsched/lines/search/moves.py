@@ -12,6 +12,7 @@ from ...numerics.compiled import inlined, int64, leaf
 from ...numerics.random_numbers import below, roll, throw
 from ..arrays import Arrays, window_at
 from ..instance import Plant
+from ..walks import lines_by_job
 from .state import State
 
 EDIT = np.dtype(
@@ -84,9 +85,7 @@ class Move(NamedTuple):
 
 def neighbours_of(plant: Plant, mix: MoveMix) -> Neighbours:
     by_family = np.lexsort((plant.dates.due, plant.family))
-    width = min(8 * len(plant.lines), max(64, len(plant.lines)))
-    lines = np.array([np.resize(np.flatnonzero(column), width) for column in plant.length.T], np.int16)
-    return Neighbours(by_family, np.argsort(by_family), lines, np.arange(plant.size), mix)
+    return Neighbours(by_family, np.argsort(by_family), lines_by_job(plant), np.arange(plant.size), mix)
 
 
 def empty_move(state: State) -> Move:

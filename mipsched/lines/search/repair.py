@@ -1,13 +1,12 @@
 """Carries a schedule over to a changed plant with as little change as will do, as after pinning an order."""
 
-from contextlib import suppress
-
 from ...core.budget import Budget
-from ...core.errors import ScheduleFault
 from ...core.run import Run
 from ...core.schedule import Schedule
+from ..check import violations
 from ..instance import Plant
-from ..timing import best_plan, timed
+from ..plan import plan_from_schedule
+from ..timing import best_schedule
 from .annealing import Annealer
 from .insertion import completed
 
@@ -19,6 +18,23 @@ def repaired(plant: Plant, schedule: Schedule, seconds: float = 0.3) -> Schedule
     is put in where it is wanted. If that breaks a hard rule, jobs near the breach move, and failing that any,
     until none is broken.
     """
+    start = _carried_together(plant, schedule) if plant.is_coupled else _carried_by_line(plant, schedule)
+    if not violations(plant, start):
+        return start
+    run = Run.alone(plant, Budget(seconds))
+    for _ in Annealer(run, plan_from_schedule(plant, start)).steps():
+        if run.over or run.incumbent:
+            break
+    return run.incumbent
+
+
+def _carried_together(plant: Plant, schedule: Schedule) -> Schedule:
+    from ..coupled.carrying import carried_over
+
+    return carried_over(plant, schedule)
+
+
+def _carried_by_line(plant: Plant, schedule: Schedule) -> Schedule:
     placed: list[list[tuple[int, int, int]]] = [[] for _ in plant.lines]
     for row in schedule.rows:
         j, m = plant.position.get(str(row["job"])), plant.line_position.get(str(row["machine"]))
@@ -31,10 +47,4 @@ def repaired(plant: Plant, schedule: Schedule, seconds: float = 0.3) -> Schedule
     sequences = [[j for *_, j in sorted(own)] for own in placed]
     if missing := set(range(plant.size)).difference(*sequences):
         sequences = completed(plant, sequences, sorted(missing))
-    with suppress(ScheduleFault):
-        return timed(plant, sequences)
-    run = Run.alone(plant, Budget(seconds))
-    for _ in Annealer(run, best_plan(plant, sequences)).steps():
-        if run.over or run.incumbent:
-            break
-    return run.incumbent
+    return best_schedule(plant, sequences)

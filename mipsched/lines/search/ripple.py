@@ -13,7 +13,8 @@ import numpy as np
 from ...numerics.compiled import inlined, int64
 from ..arrays import Arrays, fit_earlier, fit_later
 from ..calendars import FOREVER
-from .state import State, Weights, penalised_end, penalised_setup
+from ..walks import Weights
+from .state import State, penalised_end, penalised_setup
 
 
 @inlined

@@ -8,6 +8,7 @@ from ...numerics.compiled import inlined, leaf
 from ..arrays import Arrays, end_cost
 from ..instance import Plant
 from ..plan import Plan, Timed
+from ..walks import TOTALS, Weights
 
 PLACE = np.dtype(
     [
@@ -19,23 +20,6 @@ PLACE = np.dtype(
 )
 """Where a job stands. `excess` measures the rules that it breaks, and the costs include their penalty.
 It `waits` if the line is idle before it. Neighbours with the same `batch` need no changeover."""
-
-TOTALS = np.dtype(
-    [("cost", np.float64), ("best_cost", np.float64), ("excess", np.int64), ("best_excess", np.int64)],
-    align=True,
-)
-"""Costs without penalties. The best plan is the cheapest of those with the least excess."""
-
-
-class Weights(NamedTuple):
-    """What the search adds to the true cost."""
-
-    penalty: float
-    """For each unit of excess."""
-    breach: int
-    """The excess of any broken rule, on top of the time by which it is missed."""
-    setup_time: float
-    """For each unit of changeover time: too little to outweigh a unit of true cost."""
 
 
 class State(NamedTuple):

@@ -8,13 +8,11 @@ from ...numerics.annealing import allowed_rise
 from ...numerics.compiled import inlined, int64, leaf
 from ...numerics.random_numbers import uniform
 from ..arrays import Arrays
-from ..timing import best_ends
+from ..line_timing import best_ends
+from ..walks import LEAST_GAIN, Weights
 from .moves import Move, Neighbours, propose
 from .ripple import backwards, forwards
-from .state import State, Weights, account
-
-_LEAST_GAIN = 1e-7
-"""At a temperature of 0, a move must gain this much, so that no job moves without a reason."""
+from .state import State, account
 
 
 class Retiming(NamedTuple):
@@ -90,7 +88,7 @@ def sweep(
         edits = propose(data, state, near, move, random)
         if not edits:
             continue
-        allowed, change = allowed_rise(temperature, random) if temperature else -_LEAST_GAIN, 0.0
+        allowed, change = allowed_rise(temperature, random) if temperature else -LEAST_GAIN, 0.0
         for side in range(edits):
             edit, entries = move.edits[side], move.entries[side]
             # What is yet to come may pay some back, though seldom more than the moved jobs cost now.

@@ -1,7 +1,8 @@
 """Breaks ties as a planner would, by a short descent of our own that never raises the cost.
 
-Among plans of equal cost it prefers, in this order: fewer orders moved from the previous plan, and less
-far; less changeover time; dated orders before undated ones; and finishing sooner. Nothing is proved of it.
+Among plans of equal cost it prefers, in this order: fewer orders moved from the previous plan, and less far;
+less changeover time; fewer orders that leave a splinter of work until after a stop; dated orders before
+undated ones; and finishing sooner. Nothing is proved of it.
 """
 
 from collections.abc import Iterator
@@ -26,6 +27,8 @@ class TieParams:
     """Enough for several descents on a dozen orders. Longer lines meet the clock first."""
     places: int = 6
     """Tried for each block on each line, of those that add no changeover time."""
+    splinter_share: float = 0.1
+    """Of an order's duration. Nobody wants to start a line in the morning for so little."""
     annealed_from: int = 13
     """From this many jobs on one machine, a compiled search first cuts the changeovers."""
     kicked_up_to: int = 30
@@ -44,6 +47,7 @@ class Merit(NamedTuple):
     moved: int
     distance: int
     changeover: int
+    splinters: int
     undated_first: int
     finish: int
     ends: int
@@ -56,6 +60,8 @@ class _Line(NamedTuple):
 
 def preferred(floor: Floor, schedule: Schedule, budget: Budget, seed: int) -> Schedule:
     """Return a schedule that costs no more, and that a planner likes at least as well."""
+    if getattr(floor.instance, "is_coupled", False):
+        return schedule  # no line can be timed alone, so the plant's own search has broken its ties
     descent, previous = _Descent(floor, seed), floor.book.previous
     starts = [[np.array([slot.job for slot in slots], np.int64) for slots in floor.slots(schedule)]]
     if previous and (timings := carried_over(floor, previous.placed, budget.part(budget.remaining / 3))):
@@ -112,7 +118,10 @@ class _Descent:
         moved = np.count_nonzero(distance | ((was_on >= 0) & (was_on != m)))
         undated_first = np.cumsum(~floor.dated[jobs])[floor.dated[jobs]].sum()
         changeover = floor.along(m, jobs)[0].sum()
-        figures = moved, distance.sum(), changeover, undated_first, ends.max(initial=0), ends.sum()
+        time, lengths = floor.working_time[m], floor.length[m, jobs]
+        last_piece = timing.ends - time.worked[time.window_of(timing.ends - 1)]
+        splinters = np.count_nonzero(last_piece <= PARAMS.splinter_share * lengths)
+        figures = moved, distance.sum(), changeover, splinters, undated_first, ends.max(initial=0), ends.sum()
         return _Line(timing, Merit(timing.cost, *map(int, figures)))
 
     def _keep_old_starts(self, m: int, timing: Timing) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ....numerics.compiled import inlined, int64, leaf, stopped
 from ...arrays import Arrays, end_cost, fit_later
-from ...timing import add_job
+from ...line_timing import add_job
 
 LABEL = np.dtype(
     [

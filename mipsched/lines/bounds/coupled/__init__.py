@@ -1,0 +1,1 @@
+"""Bounds for plants whose lines depend on each other."""

@@ -1,0 +1,1 @@
+"""Plants whose lines depend on each other: by links, crews and tools, or with cleaning and outside work."""

@@ -1,0 +1,206 @@
+"""Goes down the list and retimes only the jobs that a move touches, until its effects have died away."""
+
+import numpy as np
+
+from ...numerics.compiled import inlined, int64, leaf
+from ..arrays import Arrays
+from ..calendars import FOREVER
+from ..walks import Weights
+from .placing import place, ready_at
+from .state import State, begin_trial, force, go_to, save, sort_by_start
+from .tables import Couplings, worked_before
+
+LATER, MAY_GAIN = 1, 2
+"""Why a line is unsettled: its last job only became later, or something may yet get cheaper."""
+
+_MOST_DELAYS = 24
+"""How often a unit is timed again, with an earlier job put off so that a later one keeps a greatest lag."""
+_LOOK_UP_EVERY = 8
+"""Positions between two looks at whether to stop."""
+
+
+@inlined
+def _withdraw(state: State, first: int, stop: int) -> None:
+    for k in range(stop - 1, first - 1, -1):
+        placed = state.placed[state.jobs[k]]
+        state.last[placed.line] = placed.before
+
+
+@inlined
+def place_unit(
+    data: Arrays, tables: Couplings, state: State, weights: Weights, first: int, stop: int
+) -> None:
+    """Time the jobs of a unit. Where one comes too long after another, that one is put off."""
+    k, delays = first, 0
+    while k < stop:
+        job = state.jobs[k]
+        place(data, tables, state, weights, job)
+        k += 1
+        placed, is_delayed = state.placed[job], False
+        for link in tables.links[
+            tables.jobs[job].first_link : tables.jobs[job + 1].first_link if k > first + 1 else 0
+        ]:
+            if link.max_lag == FOREVER:
+                continue
+            over = placed.start - link.max_lag - ready_at(data, state, link.job, link.percent)
+            if over > 0:
+                placed.excess += over + weights.breach
+                line = int64(state.placed[link.job].line)
+                task = data.tasks[line, link.job]
+                part = (task.length * link.percent + 99) // 100
+                start = worked_before(data, tables, line, placed.start - link.max_lag - 1) + 1 - part
+                if start + task.length <= task.last and delays < _MOST_DELAYS + stop - first:
+                    state.notes[link.job].least_start, is_delayed = start, True
+        if is_delayed:
+            _withdraw(state, first, k)
+            k, delays = first, delays + 1
+
+
+@inlined
+def _is_touched(tables: Couplings, state: State, job: int, number: int, disturbed_until: int) -> bool:
+    placed = state.placed[job]
+    if state.notes[job].forced == number or state.last[placed.line] != placed.before:
+        return True
+    if placed.before >= 0 and state.notes[placed.before].changed == number:
+        return True
+    if placed.since >= disturbed_until:
+        return False
+    for part in range(2):
+        first, stop = tables.jobs[job].first_need, tables.jobs[job + 1].first_need
+        if part:
+            first, stop = tables.lines[placed.line].first_need, tables.lines[placed.line + 1].first_need
+        for resource in tables.needs[first:stop]:
+            if state.disturbed[resource, 0] < placed.end and placed.since < state.disturbed[resource, 1]:
+                return True
+    return False
+
+
+@inlined
+def _disturb(tables: Couplings, state: State, job: int, line: int, since: int, setup: int, end: int) -> int:
+    """Note a change in the use of resources, in which a setup ends at `setup`. Return when it is over."""
+    until = 0
+    for part in range(2):
+        first, stop = tables.jobs[job].first_need, tables.jobs[job + 1].first_need
+        if part:
+            first, stop, end = tables.lines[line].first_need, tables.lines[line + 1].first_need, setup
+        for resource in tables.needs[first : stop if end else first]:
+            state.disturbed[resource, 0] = min(state.disturbed[resource, 0], since)
+            state.disturbed[resource, 1] = max(state.disturbed[resource, 1], end)
+            until = max(until, end)
+    return until
+
+
+@inlined
+def _outlook(tables: Couplings, state: State, position: int, disturbed_until: int) -> int:
+    """Return why a job from this position on can change with its line or a resource, or 0."""
+    outlook = 0
+    for line in range(len(state.last)):
+        if state.final[line] >= position:
+            outlook, last = max(outlook, state.unsettled[line]), state.last[line]
+            if disturbed_until and tables.lines[line].shares:
+                is_past = last >= 0 and state.placed[last].end >= disturbed_until
+                outlook = max(outlook, int64(tables.lines[line].unlimited or not is_past))
+    return outlook
+
+
+@leaf
+def retime(
+    data: Arrays, tables: Couplings, state: State, weights: Weights, limit: float, hope: float
+) -> float:
+    """Return the move's change in cost, and leave that in excess in the trial.
+
+    It gives up with infinity once both together pass `limit`, or `limit` plus `hope` while
+    something may gain.
+    """
+    trial, jobs, notes, placed = state.trial[0], state.jobs, state.notes, state.placed
+    number, position, until, gains_until, look_up = trial.number, trial.first, trial.stop, 0, trial.stop
+    change, trial.excess, disturbed_until = 0.0, 0, 0
+    state.disturbed[:, 0], state.disturbed[:, 1] = FOREVER, 0
+    go_to(state, position)
+    while position < len(jobs):
+        if position >= look_up:
+            outlook, look_up = _outlook(tables, state, position, disturbed_until), position + _LOOK_UP_EVERY
+            if not outlook and position >= until:
+                break
+            allowed = limit + hope * (outlook == MAY_GAIN or position < gains_until)
+            if change + weights.penalty * trial.excess > allowed:
+                return np.inf
+        first = k = position
+        position += tables.jobs[jobs[first]].size
+        while k < position and not _is_touched(tables, state, jobs[k], number, disturbed_until):
+            state.last[placed[jobs[k]].line] = jobs[k]
+            state.unsettled[placed[jobs[k]].line] *= first < trial.stop
+            k += 1
+        if k == position:
+            continue
+        _withdraw(state, first, k)
+        for job in jobs[first:position]:
+            save(state, job)
+        place_unit(data, tables, state, weights, first, position)
+        for job in jobs[first:position]:
+            new, old = placed[job], state.saved[notes[job].slot]
+            change, trial.excess = change + new.cost - old.cost, trial.excess + new.excess - old.excess
+            is_moved = new.worked != old.worked or new.line != old.line
+            is_sooner, line = new.end < old.end or new.line != old.line, new.line
+            if is_moved or new.run != old.run or new.reach != old.reach:
+                notes[job].changed = number
+                state.unsettled[line] = (
+                    MAY_GAIN if is_sooner or first < trial.stop or new.run < old.run else LATER
+                )
+            else:
+                state.unsettled[line] *= first < trial.stop
+            for link in tables.successors[
+                tables.jobs[job].first_successor : tables.jobs[job + 1].first_successor if is_moved else 0
+            ]:
+                notes[link.job].forced, until = number, max(until, notes[link.job].position + 1)
+                gains_until = max(gains_until, (notes[link.job].position + 1) * is_sooner)
+            is_same = new.setup_start == old.setup_start and new.setup_end == old.setup_end
+            is_same &= new.since == old.since and new.before == old.before and new.excess == old.excess
+            for side in range(0 if is_same and not is_moved else 2):
+                each = new if side else old
+                setup = each.setup_end * (each.setup_end > each.setup_start)
+                over = _disturb(tables, state, job, int64(each.line), each.since, setup, each.end)
+                disturbed_until = max(disturbed_until, over)
+    return change
+
+
+@leaf
+def time_afresh(
+    data: Arrays,
+    tables: Couplings,
+    state: State,
+    weights: Weights,
+    wishes: np.ndarray,
+    least_starts: np.ndarray,
+) -> None:
+    """Time the whole list, whose jobs have their lines."""
+    begin_trial(state)
+    for job in range(len(wishes)):
+        force(tables, state, job)
+        state.notes[job].wish, state.notes[job].least_start = wishes[job], least_starts[job]
+    retime(data, tables, state, weights, np.inf, 0.0)
+    sort_by_start(tables, state)
+
+
+@leaf
+def choose_lines(data: Arrays, tables: Couplings, state: State, weights: Weights) -> None:
+    """Give each job of the list in turn the line on which it ends first, unless that breaks a rule."""
+    state.last[:], first = -1, 0
+    while first < len(state.jobs):
+        stop = first + tables.jobs[state.jobs[first]].size
+        for k in range(first, stop):
+            job, chosen, best = state.jobs[k], -1, (FOREVER, FOREVER)
+            placed = state.placed[job]
+            # The last turn places it for good.
+            for line in range(len(state.last) + 1):
+                placed.line = line if line < len(state.last) else chosen
+                if data.tasks[placed.line, job].length:
+                    place(data, tables, state, weights, job)
+                    # A changeover counts again, for the time that it takes from the jobs to come.
+                    merit = placed.excess, placed.end + 2 * (placed.setup_end - placed.setup_start)
+                    chosen, best = (line, merit) if merit < best else (chosen, best)
+                    _withdraw(state, k, k + (line < len(state.last)))
+        if stop > first + 1:
+            _withdraw(state, first, stop)
+            place_unit(data, tables, state, weights, first, stop)
+        first = stop

@@ -1,0 +1,95 @@
+"""The plans of a coupled plant, as the annealer walks through them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.schedule import Schedule
+from ...numerics.annealing import Cooling
+from ..arrays import arrays_of
+from ..instance import Plant
+from ..rules import Rule
+from ..scales import typical_length
+from ..walks import Weights, lines_by_job
+from .drafts import draft_of, latest_starts, schedule_of_draft, state_of
+from .moves import CoupledMix, Neighbours
+from .shifting import shifted
+from .sweep import sweep
+from .tables import couplings_of
+
+
+@dataclass(frozen=True)
+class CoupledParams:
+    """Where lines depend on each other, these stand beside the annealer's."""
+
+    coupled_moves: CoupledMix = CoupledMix()  # noqa: RUF009 - it is a tuple
+    """How often each kind of move is drawn."""
+    coupled_cooling: Cooling = Cooling(0.45, 0.03)  # noqa: RUF009 - it is a tuple
+    """In place of `cooling`."""
+    hope: float = 4.0
+    """A retiming goes on while it is dearer by up to so many setups and something may yet gain."""
+    move_time: float = 8.0
+    """A move takes about so many times as long as one on lines that are timed alone."""
+    mending_reach: int = 40
+    """Jobs so many positions before a broken rule are the ones to move."""
+
+
+class CoupledSpace:
+    """A draft is an array of `PLACED`."""
+
+    params = CoupledParams()
+
+    def __init__(self, plant: Plant, scale: float) -> None:
+        self.plant, self.scale, params = plant, scale, self.params
+        self.move_time, self.cooling = params.move_time, params.coupled_cooling
+        starts, kinds = (
+            latest_starts(plant),
+            np.unique(plant.length > 0, axis=1, return_inverse=True)[1].ravel(),
+        )
+        if Rule.LINKS not in plant.rules:
+            kinds = 0 * kinds
+        mates, may_wait = np.lexsort((starts, kinds, plant.family)), bool(plant.dates.early_weight.any())
+        blocks = np.zeros((2, params.coupled_moves.longest_batch + 2), np.int64)
+        self.near = Neighbours(
+            *(mates, np.argsort(mates), lines_by_job(plant), starts, np.arange(plant.size), blocks),
+            *(typical_length(plant), may_wait, params.coupled_moves),
+        )
+
+    def walk(self, draft: np.ndarray, weights: Weights) -> "CoupledWalk":
+        return CoupledWalk(self, draft, weights)
+
+    def draft_of(self, schedule: Schedule) -> np.ndarray:
+        return draft_of(self.plant, schedule)
+
+    def schedule_of(self, draft: np.ndarray) -> Schedule:
+        return schedule_of_draft(self.plant, draft)
+
+    def finished(self, schedule: Schedule, seconds: float) -> Schedule:
+        return shifted(self.plant, schedule, seconds) if self.near.may_wait else schedule
+
+
+class CoupledWalk:
+    """A plan under search."""
+
+    def __init__(self, space: CoupledSpace, draft: np.ndarray, weights: Weights) -> None:
+        self._space, self._state = space, state_of(space.plant, draft, weights)
+        self.totals = self._state.totals
+
+    def account(self, weights: Weights) -> None:
+        self.totals["cost"], self.totals["excess"] = (
+            self._state.placed[name].sum() for name in ("cost", "excess")
+        )
+
+    def sweep(self, weights: Weights, temperature: float, moves: int, mends: bool, random: np.ndarray) -> int:
+        space, state, near = self._space, self._state, self._space.near
+        broken = state.notes["position"][state.placed["excess"] > 0]
+        around = np.maximum(broken[:, None] - np.arange(space.params.mending_reach), 0).ravel()
+        focus = np.concatenate(
+            [state.jobs[around], state.jobs[broken].repeat(10), near.focus[: 0 if mends else None]]
+        )
+        tables = arrays_of(space.plant), couplings_of(space.plant)
+        hope = space.params.hope * space.scale
+        return sweep(*tables, state, weights, near._replace(focus=focus), temperature, hope, moves, random)
+
+    def best(self) -> np.ndarray:
+        return self._state.best.copy()
