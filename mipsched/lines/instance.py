@@ -340,6 +340,8 @@ class Plant:
 
     def _refuse_too_many_shifts(self) -> None:
         """Count them ahead, since listing so many would take minutes."""
+        if (last := max(self._last_wait)) > MAX_HORIZON:
+            raise _too_long(last)
         spans = zip(self.lines, self._last_wait, self.length.sum(axis=1, dtype=float).tolist(), strict=True)
         shifts = [line.calendar.least_shifts(line.available, after, int(work)) for line, after, work in spans]
         if sum(shifts) > MAX_SHIFTS:

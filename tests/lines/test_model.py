@@ -13,7 +13,8 @@ from mipsched.core.schedule import Schedule
 from mipsched.files.json_files import instance_to_json
 from mipsched.lines import Line, Order, Plant
 from mipsched.lines.chart import chart
-from mipsched.lines.check import _Timesheet, check
+from mipsched.lines.check import check
+from mipsched.lines.timesheet import Timesheet
 
 from . import reference
 from .cases import case, plant_of
@@ -105,9 +106,9 @@ def test_the_checker_names_each_broken_rule(moved, fault):
         ("jobs.0.family", "blak", "Did you mean 'black'"),
         ("jobs.0.family", None, "every job needs one"),
         ("jobs.0.id", "B", "duplicate id 'B'"),
-        ("jobs.0.predecessors", ["B"], r"jobs\[0\]: predecessors: predecessors are not supported"),
+        ("jobs.0.predecessors", ["B"], r"jobs\[0\]: predecessors: .* Say it with after"),
         ("jobs.0.splittable", True, "split orders are not supported"),
-        ("crews", [2], "shared crews are not supported"),
+        ("crews", [2], "crews.0.: expected named fields"),
         (
             "jobs.2",
             {"id": "C", "family": "white", "durations": {"L1": 481}, "pausable": False},
@@ -158,7 +159,7 @@ def test_both_counts_of_working_time_agree_with_the_clock(seed):
     plant = plant_of(document)
     for given_line, line, time in zip(document["lines"], plant.lines, plant.working_time, strict=True):
         moments = [t for t in range(80) if reference.works(given_line, t)][: time.horizon]
-        sheet = _Timesheet(line)
+        sheet = Timesheet(line.calendar, line.available)
         for worked, t in enumerate(moments):
             assert (time.before(t), time.start_at(worked), time.end_at(worked + 1)) == (worked, t, t + 1)
             assert sheet.worked(t) - sheet.worked(-5) == worked == sheet.worked(t + 1) - sheet.worked(0) - 1

@@ -55,8 +55,8 @@ def test_the_search_keeps_true_books(seed):
     run, states = Run.alone(plant, Budget()), []
 
     class Watched(annealing.Annealer):
-        def _report(self, state, at_the_end):
-            states.append((plan_of(state), state.totals[0].copy()))
+        def _report(self, walk, at_the_end):
+            states.append((plan_of(walk.state), walk.totals[0].copy()))
 
     annealer = Watched(run, offer_first_plan(run), timed_rounds=False)
     list(annealer.round(annealer.nearest[2], 20_000, annealing.Cooling(3, 0.1)))
