@@ -8,8 +8,10 @@ from mipsched.single_machine import START, SingleMachine
 
 from . import parts
 
+OPTIONS = parts.ThesisOptions
 
-def build(instance: SingleMachine) -> pyo.ConcreteModel:
+
+def build(instance: SingleMachine, big_m: parts.BigM = "arc") -> pyo.ConcreteModel:
     jobs = range(instance.size)
     senseless = [(START, START), *((j, START) for j in jobs), *((j, j) for j in jobs)]
     model = parts.jobs_and_arcs(instance, senseless)
@@ -27,7 +29,7 @@ def build(instance: SingleMachine) -> pyo.ConcreteModel:
     )  # (4.4)
     model.no_loops = pyo.Constraint(expr=sum(model.follows[j, j] for j in model.nodes) == 0)  # (4.5)
     parts.start_times(model, instance)
-    parts.no_overlap(model, instance)
+    parts.no_overlap(model, instance, choice=big_m)
     parts.no_instant_cycles(model, instance)
     model.cost = pyo.Objective(
         expr=parts.setup_costs(model, instance) + parts.earliness_and_tardiness(model, instance)

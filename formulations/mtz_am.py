@@ -6,11 +6,13 @@ import pyomo.environ as pyo
 
 from mipsched.single_machine import SingleMachine
 
-from . import aaa
+from . import aaa, parts
+
+OPTIONS = parts.ThesisOptions
 
 
-def build(instance: SingleMachine) -> pyo.ConcreteModel:
-    model, n = aaa.build(instance), instance.size
+def build(instance: SingleMachine, big_m: parts.BigM = "arc") -> pyo.ConcreteModel:
+    model, n = aaa.build(instance, big_m), instance.size
     model.rank = pyo.Var(model.jobs, bounds=(0, n - 1))
 
     @model.Constraint(model.job_pairs)

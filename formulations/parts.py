@@ -5,14 +5,24 @@ Bounds and big Ms come from `domains`, so they tighten under `reduce`.
 """
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pyomo.environ as pyo
+from pydantic import Field
 
+from mipsched import Options, Refusal
 from mipsched.single_machine import START, SingleMachine, domains
 
 Arc = tuple[int, int]
+BigM = Literal["arc", "single"] | float
+
+
+class ThesisOptions(Options):
+    big_m: BigM = Field(
+        "arc",
+        description="arc: each its own. single: one for all, as in the thesis. Or that one's value",
+    )
 
 
 def jobs_and_arcs(instance: SingleMachine, more_arcs: Iterable[Arc] = ()) -> pyo.ConcreteModel:
@@ -82,9 +92,16 @@ def big_m(instance: SingleMachine) -> np.ndarray:
     return np.maximum(latest_end[:, None] + instance.setup_time - earliest_start, 0)
 
 
-def no_overlap(model: pyo.ConcreteModel, instance: SingleMachine, arcs: Iterable[Arc] | None = None) -> None:
+def no_overlap(
+    model: pyo.ConcreteModel, instance: SingleMachine, arcs: Iterable[Arc] | None = None, choice: BigM = "arc"
+) -> None:
     """(4.6) and (4.20): c_j >= c_i + s_ij + p_j - M (1 - x_ij), on `arcs` or on all that are open."""
     m_of = big_m(instance)
+    if choice != "arc":
+        least = int(m_of[domains(instance).arcs].max())
+        if not isinstance(choice, str) and not least <= choice <= 1e15:
+            raise Refusal(f"big_m must be from {least}, below which it could cut off schedules, to 1e15")
+        m_of = np.full(m_of.shape, least if isinstance(choice, str) else choice)
     least_gap = (instance.setup_time + instance.arrays.length - m_of).tolist()
     m_of, end = m_of.tolist(), [*model.completion.values(), 0]
 

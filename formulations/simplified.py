@@ -6,12 +6,14 @@ from mipsched.single_machine import SingleMachine
 
 from . import parts
 
+OPTIONS = parts.ThesisOptions
 
-def build(instance: SingleMachine) -> pyo.ConcreteModel:
+
+def build(instance: SingleMachine, big_m: parts.BigM = "arc") -> pyo.ConcreteModel:
     model = parts.jobs_and_arcs(instance)
     parts.one_predecessor_each(model)
     parts.completion_times(model, instance)
-    parts.no_overlap(model, instance)
+    parts.no_overlap(model, instance, choice=big_m)
     parts.no_instant_cycles(model, instance)
     model.cost = pyo.Objective(expr=parts.setup_costs(model, instance) + parts.penalties(model, instance))
     return model

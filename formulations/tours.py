@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 
 from mipsched import tsp
 from mipsched.single_machine import START, SingleMachine
+from mipsched.single_machine.cuts import least_cost_of_arcs
 
 from . import parts
 
@@ -46,11 +47,4 @@ def subtour_cuts(model: pyo.ConcreteModel) -> Iterator[Any]:
 
 def least_cost_of_tour(model: pyo.ConcreteModel, instance: SingleMachine) -> Any:
     """Return a linear function of the arcs that no schedule on them costs less than."""
-    from mipsched.single_machine.bounds.arc_costs import arc_costs
-
-    priced = arc_costs(instance)
-    assignment = tsp.assignment_bound(priced.matrix)
-    least = priced.constant + int(assignment.value)
-    # Reduced costs say the same with smaller numbers, and lowering the largest keeps the row valid.
-    extra = np.minimum(assignment.reduced_costs, max(abs(least), priced.floor) + 1).tolist()
-    return least + pyo.quicksum(extra[i][j] * x for (i, j), x in model.follows.items() if extra[i][j])
+    return least_cost_of_arcs(model.follows, instance)

@@ -21,9 +21,11 @@ if TYPE_CHECKING:
     from .lab.audit.auditor import audit
     from .lab.decompose import decompose
     from .lab.explain import explain
+    from .lab.study.in_process import compare
     from .planner.writing.plan_files import plan_frame
     from .single_machine.instance import Job, SingleMachine
     from .solving import solve
+    from .variants import vary
 
 __version__ = "0.1.0"
 
@@ -42,6 +44,7 @@ __all__ = [
     "bounds",
     "build",
     "check",
+    "compare",
     "decompose",
     "explain",
     "export",
@@ -52,6 +55,7 @@ __all__ = [
     "read_result",
     "save",
     "solve",
+    "vary",
     "write",
 ]
 
@@ -70,7 +74,9 @@ _HOMES = {
     "files.results": ("read_result", "save"),
     "planner.writing.plan_files": ("plan_frame",),
     "single_machine.instance": ("Job", "SingleMachine"),
+    "lab.study.in_process": ("compare",),
     "solving": ("solve",),
+    "variants": ("vary",),
 }
 
 

@@ -1,6 +1,8 @@
 """Finds methods, bounds and generators by name: a problem's own, plug-ins and users' files."""
 
+import random
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from types import ModuleType
 from typing import Any
 
@@ -11,6 +13,7 @@ from .core.registry import all_problems
 from .mip import plugins
 from .mip.formulation import Formulation
 from .tuning import Tuning
+from .variants import variant_from
 
 MethodLike = str | ModuleType | Callable[..., Any] | plugins.PathLike
 """A method's name, or a formulation as a file, a module or its `build` function."""
@@ -32,20 +35,20 @@ def find_formulation(problem: Problem[Any], method: MethodLike) -> Formulation:
         raise InputError(
             f"{formulation.name} models {formulation.problem} instances, not {problem.name} ones"
         )
-    return formulation
+    return replace(formulation, host=problem)
 
 
 def find_method(problem: Problem[Any], method: MethodLike, *, as_start: bool = False) -> Method:
     """Return a problem's own method or a formulation as one. `as_start` admits mere warm starts too."""
     own = {**problem.methods, **(problem.starts if as_start else {})}
     if isinstance(method, str) and method in own:
-        return load(own[method])
+        return problem.adapted(method, load(own[method]), False)
     if plugins.find(method, problem.name) is None:
         names = [*own, *plugins.installed_names(problem.name)]
         raise InputError(unknown_name(f"{problem.name} method", method, names))
     from .mip_methods import as_method
 
-    return as_method(find_formulation(problem, method))
+    return problem.adapted(method_label(method), as_method(find_formulation(problem, method)), False)
 
 
 def tuning_of(problem: Problem[Any], name: object, kind: str = "method") -> Tuning:
@@ -70,13 +73,13 @@ def bound_names(problem: Problem[Any]) -> list[str]:
 def find_bound(problem: Problem[Any], name: str) -> Method:
     """Return the method that proves a named bound, or raise InputError."""
     if name in problem.bounds:
-        return load(problem.bounds[name])
+        return problem.adapted(name, load(problem.bounds[name]), True)
     kind, _, model = name.partition(":")
     if kind not in ("lp", "root") or plugins.find(model, problem.name) is None:
         raise InputError(unknown_name(f"{problem.name} bound", name, bound_names(problem)))
     from .mip_methods import as_bound
 
-    return as_bound(find_formulation(problem, model), kind)
+    return problem.adapted(name, as_bound(find_formulation(problem, model), kind), True)
 
 
 def find_generator(kind: str) -> Generator:
@@ -88,9 +91,14 @@ def find_generator(kind: str) -> Generator:
 
 
 def generate(
-    kind: str, jobs: int | None = None, *, seed: int = 0, options: Mapping[str, Any] | None = None
+    kind: str,
+    jobs: int | None = None,
+    *,
+    seed: int = 0,
+    options: Mapping[str, Any] | None = None,
+    variant: Any = None,
 ) -> Instance:
-    """Return a random instance. The same arguments always give the same one."""
+    """Return a random instance. The same arguments always give the same one, and a `variant`'s data."""
     generator = find_generator(kind)
     jobs = generator.default_jobs if jobs is None else jobs
     if jobs is None:
@@ -99,7 +107,8 @@ def generate(
         raise InputError(f"the number of jobs must be at least 1, not {jobs}")
     if seed < 0:
         raise InputError(f"the seed must not be negative, found {seed}")
-    return generator.make(jobs, seed, options_for(generator, kind, options))
+    instance = generator.make(jobs, seed, options_for(generator, kind, options))
+    return variant_from(variant).drawn_for(instance, random.Random(seed)) if variant else instance
 
 
 def methods() -> list[dict[str, Any]]:

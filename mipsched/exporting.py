@@ -6,7 +6,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from .catalog import MethodLike, find_formulation
+from .catalog import MethodLike, find_formulation, find_method
 from .core.atomic import PathLike, replacing, require_writable
 from .core.budget import Budget
 from .core.errors import Refusal
@@ -51,6 +51,8 @@ def export(
     """Write the model to a `.lp` or `.mps` file. Jobs appear by position, so no id reaches the file."""
     require_writable(path, (".lp", ".mps"))
     formulation = find_formulation(problem_of(instance), method)
+    if formulation.is_built_in and hasattr(instance, "variant"):
+        find_method(problem_of(instance), method).admit(instance, parse(options_of(formulation), {}))
     for hook, added in (("lazy_cuts", "cuts"), ("price", "columns")):
         if formulation.has(hook):
             raise Refusal(

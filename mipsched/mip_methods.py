@@ -30,7 +30,8 @@ def reduced(run: Run[Any], formulation: Formulation, options: MipOptions) -> Ins
     if not formulation.reduces(options):
         return run.instance
     if formulation.link.reduce is None:
-        raise Refusal(f"reduce is not available for {formulation.problem} instances")
+        what = "a variant" if hasattr(run.instance, "variant") else f"{formulation.problem} instances"
+        raise Refusal(f"reduce is not available for {what}")
     instance = formulation.link.reduce(run.part(_REDUCTION_SHARE * run.budget.remaining), options.sublimate)
     require_room(formulation, instance)
     return instance

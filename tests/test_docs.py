@@ -1,5 +1,6 @@
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -30,6 +31,14 @@ def test_the_tutorial_runs_as_written(cli, tmp_path):
                 commands += 1
     assert commands == 7
     assert (tmp_path / "comparison" / "report.html").exists()
+
+
+@pytest.mark.slow
+def test_the_commands_of_the_page_on_variants_print_what_it_shows(cli, tmp_path):
+    shutil.copytree(ROOT / "experiments" / "variants", tmp_path, dirs_exist_ok=True)
+    text = "".join(text for language, text in blocks("variants.md") if language == "console")
+    for command, shown in re.findall(r"\$ mipsched (.*)\n([^$]*)", text):
+        assert shown.strip() in cli(*shlex.split(command), status=int("illegal" in shown)).stdout
 
 
 def test_the_python_example_runs(capsys):

@@ -34,12 +34,12 @@ def test_every_parameter_is_reached_by_a_name_of_its_own_and_takes_its_default()
                     chosen.taken_from({key: each["default"] for key, each in chosen.described().items()})
                     assert all(chosen._values[each] == each.default for each in new)
                     reached |= new
+    reached |= set(tuning._parameters(("mipsched.lab.audit.auditor",)))
     package = Path(mipsched.__file__).parent
     declared = {
         (file.stem, name)
         for file in package.rglob("*.py")
         for name in re.findall(r"^class (\w+Params)\b", file.read_text(), re.MULTILINE)
-        if name != "AuditParams"
     }
     assert {(each.owner.__module__.rpartition(".")[2], each.owner.__name__) for each in reached} == declared
 

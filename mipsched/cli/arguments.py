@@ -70,6 +70,9 @@ def _reading_flags(
     encoding: Annotated[
         str | None, Option(metavar="NAME", help="The text's encoding, such as cp1250.")
     ] = None,
+    variant: Annotated[
+        str | None, Option(metavar="FILE.py", help="Your own rules or objective for this problem.")
+    ] = None,
     objective: Annotated[
         str | None,
         Option(metavar="CRITERIA", help="Shops: makespan, setups, makespan,setups or setups,makespan."),

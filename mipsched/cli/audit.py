@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
+from ..core.errors import InputError
 from . import display
 from .arguments import AsJson, Seed, Settings, options_from, takes_reading_flags
 
@@ -28,6 +29,7 @@ def command(
     optimum_only: Annotated[
         bool, Option("--optimum-only", help="Allow dominance rules: only an optimal schedule must stay.")
     ] = False,
+    complete: Annotated[bool, Option("--complete", help="Exit with 3 if time cuts the audit short.")] = False,
     time_limit: Annotated[float, Option(metavar="SECONDS", help="Stop trying after this long.")] = 60,
     seed: Seed = 0,
     settings: Settings = None,
@@ -48,8 +50,15 @@ def command(
 
         out = _destination(formulation, out, own or [])
         given = [read_within(budget, partial(read, path, **reading), path) for path in own or ()] or instances
-        with display.output_kept_clean():
-            audit = audit_within(budget, formulation, given, seed, options_from(settings), jobs, optimum_only)
+        asked = given, seed, options_from(settings), jobs, optimum_only, reading["variant"]
+        try:
+            with display.output_kept_clean():
+                audit = audit_within(budget, formulation, *asked)
+        except InputError as failure:
+            if own or not hasattr(failure, "instance"):
+                raise
+            write(failure.instance, out)
+            raise InputError(f"{str(failure).rstrip('.')}. The instance is saved as {out}") from None
         if audit.finding:
             write(audit.finding.instance, out)
         if as_json:
@@ -58,12 +67,20 @@ def command(
             _print_fault(formulation, audit.finding, out)
         else:
             _print_pass(formulation, audit, "Interrupted" if budget.signal else "Time ran out")
-    raise Exit(128 + budget.signal if budget.signal else 1 if audit.finding else 0)
+    is_cut_short = audit.timed_out or (bool(own) and audit.coverage.get("cut_short"))
+    raise Exit(
+        128 + budget.signal
+        if budget.signal
+        else 1
+        if audit.finding
+        else 3
+        if complete and is_cut_short
+        else 0
+    )
 
 
 def _destination(formulation: str, out: Path | None, inputs: list[str]) -> Path:
     from ..core.atomic import require_writable
-    from ..core.errors import InputError
 
     def is_input(path: Path) -> bool:
         return any(path.resolve() == Path(each).resolve() for each in inputs)
@@ -92,7 +109,8 @@ def _print_pass(formulation: str, audit: "Audit", ended: str) -> None:
         print(f"{ended} after {audit.instances} of {audit.planned} instances, so the audit is incomplete.")
     tried = f"{audit.instances} instances and {audit.schedules:,} schedules"
     print(f"{formulation} agrees with the true costs on {tried}.\n")
-    sampled = f"{count.get('sampled', 0)} instances; auto proved the optimum of {count.get('proved', 0)}"
+    sampled = f"{count.get('sampled', 0)} instances"
+    sampled += f"; auto proved the optimum of {count['proved']}" if "proved" in count else ""
     facts = {
         "every order": f"{count.get('enumerated', 0)} instances",
         "sampled orders": sampled,
@@ -106,6 +124,7 @@ def _print_pass(formulation: str, audit: "Audit", ended: str) -> None:
         "optimum_only": "instances, on which a worse schedule may have been cut off unseen",
         "cut_short": "instances, which took too long to examine in full",
         "too_large": "instances, left out for the size of their models",
+        "reduced": "instances, tried after reduce",
         "refused": "instances, by the formulation itself",
     }
     facts |= {

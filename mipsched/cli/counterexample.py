@@ -24,6 +24,8 @@ def save_counterexample(instance: "Instance", result: "Result", folder: Path) ->
         write(instance, file)
         write_text(schedule, dump_json(result.stats["counterexample"]))
         text = f"Saved {file} and {schedule}. Run: mipsched audit {result.method} --instance {file}"
+        text += " --set reduce=true" * ("reduction" in result.stats)
+        text += f" --variant {instance.variant.file}" if hasattr(instance, "variant") else ""
     except InputError as failure:
         text = f"The counterexample could not be saved: {failure}"
     print(f"note: {printable(text)}", file=sys.stderr)

@@ -19,6 +19,9 @@ def command(
     jobs: Annotated[int | None, Option(metavar="N", help="The number of jobs.")] = None,
     seed: Seed = 0,
     settings: Settings = None,
+    variant: Annotated[
+        str | None, Option(metavar="FILE.py", help="Let this variant draw its data too.")
+    ] = None,
 ) -> None:
     """Write a random instance, or with KIND `template` a workbook for your own orders."""
     from ..catalog import generate
@@ -29,6 +32,8 @@ def command(
     from ..planner.writing.workbooks import write_workbook
 
     if kind in ("template", "orders"):
+        if variant:
+            raise InputError("a workbook has no place for a variant's data. Generate another kind, as .json")
         require_writable(out, (".xlsx",))
         options = parse(TemplateOptions, options_from(settings), kind)
         if out.exists():
@@ -42,6 +47,6 @@ def command(
         return
     if out.suffix.lower() == ".csv":
         raise InputError(f"{out}: orders and changeovers are two tables. Write them as .xlsx or .json")
-    instance = generate(kind, jobs, seed=seed, options=options_from(settings))
+    instance = generate(kind, jobs, seed=seed, options=options_from(settings), variant=variant)
     write(instance, out)
     print(f"wrote {out}: {instance.problem}, {instance.size} jobs")

@@ -52,17 +52,18 @@ class Ledger:
                 return False
             self.best = schedule, cost
             for level, value in enumerate(cost.criteria):
-                if value == 0:
-                    self.bounds.setdefault(level, 0)
+                if value == self._problem.least_cost:
+                    self.bounds.setdefault(level, value)
             self._changed()
         if self._forward:
             self._forward(schedule)
         return True
 
     def prove(self, bound: int, level: int) -> None:
+        bound = int(max(bound, self._problem.least_cost))
         with self._lock:
-            if not (self.withdrawn or self.infeasible) and max(bound, 0) > self.bounds.get(level, -1):
-                self.bounds[level] = max(bound, 0)
+            if not (self.withdrawn or self.infeasible) and bound > self.bounds.get(level, bound - 1):
+                self.bounds[level] = bound
                 self._changed()
 
     def prove_infeasible(self) -> None:
@@ -145,7 +146,7 @@ class Ledger:
             return
         claim = "that no schedule exists" if self.infeasible else None
         for level, value in enumerate(self.best[1].criteria):
-            if self.bounds.get(level, 0) > value:
+            if self.bounds.get(level, value) > value:
                 claim = f"a bound of {self._unscaled(self.bounds[level])}"
             if self.bounds.get(level) != value:
                 break

@@ -86,6 +86,12 @@ class ModelLink(Generic[T]):
     """Hold a model to what `reduce` left, and say whether it has the variables for that."""
     fractional: Callable[[Any, T], FractionalSchedule | None] = lambda model, instance: None
     """Return what the variables' values, those of an LP, say of the jobs."""
+    survives: Callable[[T, Schedule], bool] = lambda reduced, schedule: True
+    """Whether a schedule uses only what `reduce` left."""
+    unavoidable: Callable[[T], float | None] = lambda instance: None
+    """What the jobs cost if each is alone, which no sequencing can change."""
+    cuts: Callable[[Any, T], Mapping[str, Callable[[], Iterable[Any]]]] = lambda model, instance: {}
+    """Our families of cuts that suit a model, by name. Each gives rows for the variables' present values."""
 
 
 @dataclass(frozen=True)
@@ -105,6 +111,8 @@ class SmallCases(Generic[T]):
     """Return the instance with times about this many times as long."""
     carried: Callable[[T, Schedule, T], Iterable[Schedule]] | None = None
     """What a schedule of one instance may become in a `simpler` one. It makes shrinking quick."""
+    forbidden: Callable[[T, bool], Iterable[Schedule]] = lambda instance, is_small: ()
+    """Schedules that a model could state and must not admit: all of a small instance, or a sample."""
 
 
 class Problem(ABC, Generic[T]):
@@ -120,6 +128,9 @@ class Problem(ABC, Generic[T]):
     """The method that finds the schedule with which bounds are compared."""
     formulations_keep: ClassVar[Rules] = frozenset()
     """The optional rules that a formulation is taken to keep if it has no `KEEPS`."""
+    default_method: ClassVar[str] = "auto"
+    least_cost: ClassVar[float] = 0
+    """No schedule of any instance costs less."""
     model_link: ClassVar[str | None] = None
     small_cases: ClassVar[str | None] = None
 
@@ -144,6 +155,22 @@ class Problem(ABC, Generic[T]):
             flag = "--" + next(iter(settings)).replace("_", "-")
             raise InputError(f"{flag} does not apply to this file, a {self.name} instance")
         return instance
+
+    def link(self) -> ModelLink[T]:
+        """Return the way into and out of Pyomo models, or raise Refusal."""
+        if self.model_link is None:
+            raise Refusal(f"{self.name} instances cannot be solved by a MIP formulation")
+        return load(self.model_link)
+
+    def cases(self) -> SmallCases[T]:
+        """Return the instances for audits, or raise Refusal."""
+        if self.small_cases is None:
+            raise Refusal(f"formulations for {self.name} cannot be audited")
+        return load(self.small_cases)
+
+    def adapted(self, name: str, method: Any, is_bound: bool) -> Any:
+        """Return a `Method` as it holds for this problem. Only a variant changes one."""
+        return method
 
     def schedule_from_order(self, instance: T, order: Iterable[Any]) -> Schedule:
         """Return the best schedule that runs the jobs with these ids in this order."""

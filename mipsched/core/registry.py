@@ -21,10 +21,10 @@ def problem_named(name: str) -> Problem[Any]:
 
 
 def problem_of(instance: Instance) -> Problem[Any]:
-    """Return an instance's kind of problem, or raise InputError if it is no instance."""
+    """Return an instance's kind of problem or its variant, or raise InputError if it is no instance."""
     if not isinstance(getattr(instance, "problem", None), str):
         raise InputError(f"expected an instance, as `mipsched.read` returns, not a {type(instance).__name__}")
-    return problem_named(instance.problem)
+    return getattr(instance, "variant", None) or problem_named(instance.problem)
 
 
 def all_problems() -> list[Problem[Any]]:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 from pydantic import BaseModel, ConfigDict
 
 from .errors import InputError
+from .notebooks import ShownInNotebooks
 from .records import parse, shown
 from .schedule import Row, Schedule
 
@@ -20,9 +21,9 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:
     """Return the gap as a share of the objective: 0 if that is 0, None if either is unknown."""
-    if objective is None or bound is None:
+    if objective is None or bound is None or bound < objective == 0:
         return None
-    return (objective - bound) / objective if objective else 0.0
+    return (objective - bound) / abs(objective) if objective else 0.0
 
 
 class Point(NamedTuple):
@@ -38,7 +39,7 @@ class Point(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(ShownInNotebooks):
     """A checked schedule and a proven bound. `figures` and `tables` can be read as attributes too."""
 
     status: Status

@@ -20,7 +20,7 @@ class Schedule:
 
 @dataclass(frozen=True)
 class Cost:
-    """`criteria` are minimised in order; the first is the objective. None is ever negative."""
+    """`criteria` are minimised in order; the first is the objective. Only a variant's may be negative."""
 
     criteria: tuple[int, ...]
     figures: Mapping[str, float] = field(default_factory=dict)

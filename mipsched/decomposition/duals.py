@@ -24,7 +24,11 @@ class Duals:
     """
 
     def __getitem__(self, constraint: Any) -> float:
-        """Return a constraint's dual. Branching and cuts show only in the reduced costs."""
+        """Return by how much the bound rises with the constraint's side, as Pyomo stores it.
+
+        That is at least 0 for `body >= side`, and at most 0 for `body <= side`. Pyomo stores `a >= b` as
+        `b - a <= 0` where both hold variables. Branching and cuts show only in the reduced costs.
+        """
         return float(self._by_row[self._compiled.rows_by_constraint[id(constraint)]].sum())
 
     def reduced_cost(self, variable: Any) -> float:

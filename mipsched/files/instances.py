@@ -8,6 +8,7 @@ from ..core.atomic import PathLike, write_text
 from ..core.errors import InputError, unknown_name
 from ..core.problem import Instance, load
 from ..core.registry import problem_of
+from ..variants import vary
 from . import json_files, lines, shop, single_machine
 from .doubts import Question
 from .source import Format, Source
@@ -25,7 +26,7 @@ FORMATS = {
     for format in (json_files.FORMAT, *single_machine.FORMATS, *lines.FORMATS, *shop.FORMATS, _TABLES)
 }
 
-SETTINGS = ("format", "encoding", "objective", "no_wait", "lag", "copies", *_TABLES.settings)
+SETTINGS = ("format", "encoding", "objective", "no_wait", "lag", "copies", "variant", *_TABLES.settings)
 """What `read` takes beside the file: the flags of every command that reads one."""
 FILE_SETTINGS = _TABLES.file_settings
 
@@ -36,12 +37,14 @@ def read(path: "PathLike | pd.DataFrame", format: str | None = None, **settings:
     """Read an instance from a file, or from a DataFrame of orders.
 
     `wt40.txt#3` picks one from a file of many. `settings` are the command's flags, such as `setups`
-    (a file or a DataFrame), `start` and `no_wait`.
+    (a file or a DataFrame), `start`, `no_wait` and `variant`.
     """
     for name in settings:
         if name not in SETTINGS:
             raise InputError(unknown_name("setting", name, SETTINGS))
     settings = given_settings(settings)
+    if variant := settings.pop("variant", None):
+        return vary(read(path, format, **settings), variant)
     if hasattr(path, "columns"):
         return load(_READ_FRAME)(path, **settings)
     encoding = settings.pop("encoding", None)

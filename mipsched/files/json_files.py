@@ -52,7 +52,12 @@ def dump_json(document: dict[str, Any]) -> str:
 
 def instance_to_json(instance: Instance) -> dict[str, Any]:
     """Return an instance's document, with its format and problem."""
-    return {"format": INSTANCE_FORMAT, "problem": instance.problem, **problem_of(instance).to_json(instance)}
+    document = {
+        "format": INSTANCE_FORMAT,
+        "problem": instance.problem,
+        **problem_of(instance).to_json(instance),
+    }
+    return document | ({"extra": extra} if (extra := getattr(instance, "extra", None)) else {})
 
 
 def instance_from_json(document: Any, default_name: str = "") -> Instance:
@@ -62,7 +67,14 @@ def instance_from_json(document: Any, default_name: str = "") -> Instance:
     fields = {"name": default_name, **document}
     if (version := fields.pop("format", INSTANCE_FORMAT)) != INSTANCE_FORMAT:
         raise InputError(f"format: this release reads instances of {INSTANCE_FORMAT!r}, not {shown(version)}")
-    return problem_named(str(fields.pop("problem", "single-machine"))).from_json(fields)
+    extra = fields.pop("extra", None)
+    instance = problem_named(str(fields.pop("problem", "single-machine"))).from_json(fields)
+    if extra is not None:
+        try:
+            vars(instance)["extra"] = json.loads(json.dumps(extra, allow_nan=False))
+        except ValueError:
+            raise InputError("extra: it holds a number that is not finite") from None
+    return instance
 
 
 def _read(source: Source) -> Instance:

@@ -5,20 +5,10 @@ from typing import Any
 from ..core.chart import Bar, Chart
 from ..core.registry import problem_of
 from ..core.result import Result
-from ..core.schedule import Row
 from ..drawing.figures import convergence, gantt
-from .showing import TextTable, amount, as_html
+from .showing import TextTable, amount, as_html, rows_as_table
 
-_CELL_CHARACTERS = 60
 _MOST_BARS = 2000
-
-
-def rows_as_table(title: str, rows: list[Row]) -> TextTable:
-    """Return dictionaries as a table, with long values cut short."""
-    header = list(dict.fromkeys(name for row in rows for name in row))
-    texts = ([str(row.get(name, "")) for name in header] for row in rows)
-    cut = [[t if len(t) <= _CELL_CHARACTERS else t[:_CELL_CHARACTERS] + "..." for t in row] for row in texts]
-    return TextTable(title, header, cut)
 
 
 def shown(thing: Any) -> str:

@@ -4,12 +4,14 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from ..core.schedule import Row
 from ..files.pages import rendered
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _ROWS_IN_A_CELL = 20
+_CELL_CHARACTERS = 60
 
 
 class TextTable(NamedTuple):
@@ -27,6 +29,14 @@ def amount(value: float | None) -> str:
     digits = 0 if abs(value) >= 1e5 else 2 if abs(value) >= 1 else 4
     text = f"{round(value, digits) + 0:,.{digits}f}"
     return text.rstrip("0").rstrip(".") if digits else text
+
+
+def rows_as_table(title: str, rows: list[Row]) -> TextTable:
+    """Return dictionaries as a table, with long values cut short."""
+    header = list(dict.fromkeys(name for row in rows for name in row))
+    texts = ([str(row.get(name, "")) for name in header] for row in rows)
+    cut = [[t if len(t) <= _CELL_CHARACTERS else t[:_CELL_CHARACTERS] + "..." for t in row] for row in texts]
+    return TextTable(title, header, cut)
 
 
 def as_html(

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.errors import InputError, unknown_name
+from ..core.notebooks import ShownInNotebooks
 from ..core.records import natural_number
 from ..single_machine.amounts import common_scale, scaled
 from .calendars import FOREVER, WorkingTime
@@ -39,7 +40,7 @@ class Dates(NamedTuple):
     late_weight: np.ndarray
 
 
-class Plant:
+class Plant(ShownInNotebooks):
     """Lines and jobs, both known by their positions from 0. Treat it as read-only.
 
     Matrices have a row for the family before and a column for the family after; a time of None or

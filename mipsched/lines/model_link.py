@@ -101,6 +101,12 @@ def _fractional(model: Any, plant: Plant) -> FractionalSchedule | None:
     return FractionalSchedule([str(job.id) for job in plant.jobs], arcs, spans, machines=len(plant.lines))
 
 
+def _unavoidable(plant: Plant) -> float:
+    from .bounds.least_costs import least_costs  # it loads the compiler
+
+    return float(least_costs(plant).sum())
+
+
 LINK = ModelLink[Plant](
     read=_read,
     write=_write,
@@ -109,4 +115,5 @@ LINK = ModelLink[Plant](
     read_as_timed=_read_as_timed,
     pin_times=_pin_times,
     fractional=_fractional,
+    unavoidable=_unavoidable,
 )

@@ -21,6 +21,7 @@ Document = dict[str, Any]
 _SHIFTS = ([[0, 6]], [[2, 9]], [[0, 3], [6, 10]], [[1, 2], [3, 9]])
 """Of a period of 10. Each has a shift that the longest job fits; the third's spans two periods."""
 _SAMPLES = 12
+_ALIKE_SHARE = 0.35
 
 
 def _line(chance: random.Random, name: str, families: list[str], calendars: bool) -> Document:
@@ -71,6 +72,19 @@ def _draw_larger(chance: random.Random, n: int) -> Plant:
     times: list[int | None] = [0, 0, 1, 2, 9, None if hard else 3]
     lines[-1]["setup_times"] = chance.choice([None, matrix(times)])
     jobs = [_job(chance, f"J{j}", names, families, 8 + 4 * n, hard) for j in range(n)]
+    if names[1:] and chance.random() < _ALIKE_SHARE:
+        # Lines that differ in one thing alone tempt a wrong rule against symmetry.
+        other: Any = chance.choice(
+            [{"available": 2 * n + 3}, {"family": families[0]}, {"calendar": lines[0].get("calendar", {})}]
+        )
+        lines = [{"id": name, "family": families[-1]} for name in names]
+        chance.choice(lines).update(other)
+        for job in jobs:
+            job |= {
+                "durations": dict.fromkeys(names, max(job["durations"].values())),
+                "line_costs": {},
+                "start": None,
+            }
     setups = {"setup_times": matrix(times), "setup_costs": matrix([0, 0, 1, 5, 50])}
     scale = chance.choice([1, 1, 4])
     return from_json(

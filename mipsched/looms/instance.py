@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import InputError
+from ..core.notebooks import ShownInNotebooks
 from ..core.records import natural_number, whole_number
 
 MAX_TASKS = 100_000
@@ -47,7 +48,7 @@ class Loom:
         return sum(task.processing_time for task in self.tasks) + sum(setups) + self.major_setup
 
 
-class Mill:
+class Mill(ShownInNotebooks):
     """Looms and crews, validated. Treat it as read-only. A task's id need be unique only on its loom."""
 
     problem = "looms"

@@ -10,12 +10,14 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-from ..core.errors import InputError, MipschedError, Refusal
-from ..core.problem import Instance, ModelLink, load
+from ..core.errors import InputError, MipschedError
+from ..core.problem import Instance, ModelLink, Problem
 from ..core.records import Options
-from ..core.registry import problem_named
+from ..core.registry import problem_named, problem_of
 from ..core.rules import Rules, require_kept
 from ..core.schedule import Schedule
+
+IF_A_VARIANT = "If it models other rules or another objective on purpose, declare them with --variant."
 
 
 @cache
@@ -59,6 +61,8 @@ class Formulation:
     summary: str
     parts: Any
     """The module, or anything with the same attributes."""
+    host: Problem[Any] | None = None
+    """The problem whose schedules it is held to, which may be a variant of its own."""
 
     def __post_init__(self) -> None:
         if not callable(getattr(self.parts, "build", None)):
@@ -98,10 +102,7 @@ class Formulation:
 
     @cached_property
     def link(self) -> ModelLink[Any]:
-        reference = problem_named(self.problem).model_link
-        if reference is None:
-            raise Refusal(f"{self.problem} instances cannot be solved by a MIP formulation")
-        return load(reference)
+        return (self.host or problem_named(self.problem)).link()
 
     def nonzeros(self, instance: Instance) -> int:
         with blamed_on(self.file):
@@ -123,6 +124,10 @@ class Formulation:
                     )
         return model
 
+    def hint_for(self, instance: Instance) -> str:
+        """Return what to add where the model and the checker disagree."""
+        return "" if self.is_built_in or hasattr(instance, "variant") else f" {IF_A_VARIANT}"
+
     def fault(self, cause: str) -> InputError:
         code = getattr(self.parts.build, "__code__", None)
         line = code.co_firstlineno if code and code.co_filename == self.file else 1
@@ -135,7 +140,7 @@ class Formulation:
         if not isinstance(found, Iterable):
             raise self.fault(f"read_schedule must return the job ids in order, not {type(found).__name__}")
         with blamed_on(self.file):
-            return problem_named(self.problem).schedule_from_order(instance, found)
+            return problem_of(instance).schedule_from_order(instance, found)
 
     def follows_convention(self, model: Any) -> bool:
         """Whether the model has the components by which its problem reads and writes schedules."""

@@ -15,7 +15,7 @@ from ..core.atomic import PathLike
 from ..core.errors import InputError
 from .formulation import Formulation, blamed_on
 
-__all__ = ["PathLike", "find", "installed_names", "label"]
+__all__ = ["PathLike", "find", "installed_names", "label", "module_of"]
 
 _DEFAULT_PROBLEM = "single-machine"
 
@@ -47,7 +47,11 @@ def find(method: Any, problem: str = _DEFAULT_PROBLEM) -> Formulation | None:
         if name in _entry_points():
             return _installed(name)
     if isinstance(method, str | os.PathLike):
-        return _from_file(Path(method), problem) if Path(method).suffix == ".py" else None
+        return (
+            _wrapped(str(Path(method)), module_of(Path(method)), problem)
+            if Path(method).suffix == ".py"
+            else None
+        )
     return _wrapped(label(method), method, problem)
 
 
@@ -74,7 +78,8 @@ def _wrapped(name: str, target: Any, default_problem: str) -> Formulation:
     return Formulation(name, getattr(parts, "PROBLEM", default_problem), file, summary, parts)
 
 
-def _from_file(path: Path, problem: str) -> Formulation:
+def module_of(path: Path) -> ModuleType:
+    """Run a user's file, or raise InputError with the line of its fault."""
     try:
         source = path.read_bytes()
     except OSError as failure:
@@ -91,7 +96,7 @@ def _from_file(path: Path, problem: str) -> Formulation:
         sys.path.append(str(file.parent))  # as for a script, its neighbours can be imported
     with blamed_on(str(file)):
         exec(compile(source, str(file), "exec"), vars(module))
-    return _wrapped(str(path), module, problem)
+    return module
 
 
 def _installed_folders() -> list[str]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from .matrix import Matrix
+from .matrix import Matrix, Rows
 
 _TOLERANCE = 1e-6
 _EXACT_UP_TO = 1e6
@@ -19,12 +19,7 @@ class Propagator:
         usable = matrix.integer & (abs(matrix.lower) <= _EXACT_UP_TO) & (abs(matrix.upper) <= _EXACT_UP_TO)
         size = abs(matrix.rows.coefficients)
         rows = matrix.rows[(size @ ~usable == 0) & (size @ usable <= _EXACT_UP_TO)]
-        sides = np.concatenate([rows.upper, -rows.lower])
-        both = sparse.vstack([rows.coefficients, -rows.coefficients], format="csr")[
-            np.isfinite(sides)
-        ].tocoo()
-        self._row, self._column, self._value = both.row, both.col, both.data
-        self._sides = sides[np.isfinite(sides)]
+        self._sides, self._row, self._column, self._value = _at_most(rows)
 
     def tighten(self, lower: np.ndarray, upper: np.ndarray) -> bool:
         """Narrow the bounds in place, and say whether any point is left between them."""
@@ -45,11 +40,8 @@ class Propagator:
 
 def with_implied_bounds(matrix: Matrix) -> Matrix:
     """Return the model with a finite bound for each open-ended integer variable that a row limits."""
-    rows, lower, upper = matrix.rows, matrix.lower.copy(), matrix.upper.copy()
-    sides = np.concatenate([rows.upper, -rows.lower])
-    entries = sparse.vstack([rows.coefficients, -rows.coefficients], format="coo")
-    kept = np.isfinite(sides)[entries.row] & (entries.data != 0)
-    row, column, value = entries.row[kept], entries.col[kept], entries.data[kept]
+    lower, upper = matrix.lower.copy(), matrix.upper.copy()
+    sides, row, column, value = _at_most(matrix.rows)
     while True:
         near, far = (np.where(value > 0, a[column], b[column]) for a, b in ((lower, upper), (upper, lower)))
         slack = sides[row] - np.bincount(row, value * near, len(sides))[row]
@@ -60,3 +52,47 @@ def with_implied_bounds(matrix: Matrix) -> Matrix:
         rising = value[limited] > 0
         np.minimum.at(upper, column[limited[rising]], (near[limited] + room[limited])[rising])
         np.maximum.at(lower, column[limited[~rising]], (near[limited] - room[limited])[~rising])
+
+
+def with_smaller_big_ms(matrix: Matrix, known: Rows, passes: int = 8) -> Matrix:
+    """Cut each binary's coefficient down to what still switches its row off (Savelsbergh).
+
+    The variables get the bounds that the rows and those `known` imply. Rounding is not allowed for.
+    """
+    lower, upper, rows = matrix.lower.copy(), matrix.upper.copy(), matrix.rows
+    sides, row, column, value = _at_most(rows + known)
+    for _ in range(passes):
+        near = np.where(value > 0, lower[column], upper[column])
+        with np.errstate(invalid="ignore"):
+            limit = near + (sides[row] - np.bincount(row, value * near, len(sides))[row]) / value
+        caps, floors = np.isfinite(limit) & (value > 0), np.isfinite(limit) & (value < 0)
+        limit = np.where(
+            matrix.integer[column], np.sign(value) * np.floor(np.sign(value) * limit + _TOLERANCE), limit
+        )
+        np.minimum.at(upper, column[caps], np.maximum(limit, lower[column])[caps])
+        np.maximum.at(lower, column[floors], np.minimum(limit, upper[column])[floors])
+    is_one_sided = np.isinf(rows.lower) != np.isinf(rows.upper)
+    sides, row, column, value = _at_most(rows[is_one_sided])
+    excess = (
+        np.bincount(row, value * np.where(value > 0, upper[column], lower[column]), len(sides)) - sides
+    )[row]
+    is_big = (
+        matrix.integer[column]
+        & (lower[column] == 0)
+        & (upper[column] == 1)
+        & (excess > 0)
+        & (abs(value) > excess)
+    )
+    smaller = np.where(is_big, np.copysign(excess, value), value)
+    sides = sides - np.bincount(row, (value - smaller) * (value > 0), len(sides))
+    entries = sparse.csr_array((smaller, (row, column)), shape=(len(sides), len(lower)))
+    changed = Rows(entries, np.full(len(sides), -np.inf), sides)
+    return replace(matrix, lower=lower, upper=upper, rows=rows[~is_one_sided] + changed)
+
+
+def _at_most(rows: Rows) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Return each finite side as `a @ x <= side`: the sides, and each entry's row, column and value."""
+    sides = np.concatenate([rows.upper, -rows.lower])
+    both = sparse.vstack([rows.coefficients, -rows.coefficients], format="csr")[np.isfinite(sides)].tocoo()
+    both.eliminate_zeros()
+    return sides[np.isfinite(sides)], both.row, both.col, both.data

@@ -4,6 +4,7 @@ A short search that shares nothing with the model tries to beat the bound. Its s
 refutes: it is kept beside the result, and is not the result's.
 """
 
+import math
 import warnings
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -58,7 +59,7 @@ class Review:
     instance: Instance
     formulation: Formulation
     solver: str
-    claim: float = 0
+    claim: float = -math.inf
     session: Session | None = None
 
     def __call__(self, result: Result) -> Result:
@@ -67,7 +68,7 @@ class Review:
         if result.stats.get("contradiction") and held:
             return self._with_counterexample(result, held)
         ours, is_proof = self.formulation.is_built_in, result.status in ("optimal", "infeasible")
-        if not self.claim or (ours and not is_proof):
+        if self.claim <= problem_of(self.instance).least_cost or (ours and not is_proof):
             return result
         # In `auto` the proof may be another's.
         is_whole_claim = not held or self.claim >= self._cost(held)
@@ -131,7 +132,11 @@ class Review:
         stats |= {name: None for name in ("root_bound", "lp_bound") if name in stats}
         if "rounds" in stats:
             stats["rounds"] = [each | {"bound": None} for each in stats["rounds"]]
-        return replace(result, stats=stats, notes=[*result.notes, why])
+        return replace(
+            result,
+            stats=stats,
+            notes=[*result.notes, why + self.formulation.hint_for(self.instance) * (fault != "numerics")],
+        )
 
     def _diagnosis(self, schedule: Schedule) -> tuple[str, str]:
         """Put the schedule into the model. If it fits at its true cost, the solver overlooked it."""

@@ -180,7 +180,8 @@ class Rounds:
         priced_right = exact is not None and cost < math.inf and matrix.value(exact) > cost - tolerance(cost)
         if exact is not None and not priced_right:
             fault = "costs more than the model says" if is_schedule else f"is no schedule: {claims.illegal}"
-            self.run.note(f"The optimum of {claims.name} {fault}. `mipsched audit` can say why.")
+            hint = session.formulation.hint_for(session.instance)
+            self.run.note(f"The optimum of {claims.name} {fault}. `mipsched audit` can say why.{hint}")
             return False
         binary = (matrix.lower[matrix.integer] >= 0).all() and (matrix.upper[matrix.integer] <= 1).all()
         if not binary or not (priced_right or ending == "infeasible"):

@@ -16,6 +16,8 @@ _COLUMN_BITS = 10
 _COST_BITS = 30
 """With larger costs, rounding in the duals passes the solvers' absolute tolerance of 1e-7."""
 _PASSES = 20
+_NOISE = 1e-13
+"""Beside its row's largest, such an entry is what rounding left of a 0, and must not steer the scaling."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,9 @@ class Scaling:
 
 def _logarithms(rows: Rows) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     entries = rows.coefficients.tocoo()
-    kept = entries.data != 0
+    largest = np.zeros(len(rows))
+    np.maximum.at(largest, entries.row, abs(entries.data))
+    kept = abs(entries.data) > _NOISE * largest[entries.row]
     return entries.row[kept], entries.col[kept], np.log2(abs(entries.data[kept]))
 
 

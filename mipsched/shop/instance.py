@@ -11,6 +11,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from ..core.errors import InputError, unknown_name
+from ..core.notebooks import ShownInNotebooks
 from .paths import PositiveCycle, earliest_times
 
 EDGE = -1
@@ -73,7 +74,7 @@ class Precedence(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Shop:
+class Shop(ShownInNotebooks):
     """Operations are indexed job by job, from 0."""
 
     problem: ClassVar[str] = "shop"

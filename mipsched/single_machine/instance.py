@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.errors import InputError
+from ..core.notebooks import ShownInNotebooks
 from ..core.records import natural_number, whole_number
 from .amounts import amount, common_scale, scaled
 from .setup_tables import START, SetupTable
@@ -68,7 +69,7 @@ class Arrays(NamedTuple):
     setup_cost: np.ndarray
 
 
-class SingleMachine:
+class SingleMachine(ShownInNotebooks):
     """Jobs, known by their positions from 0, and the setups between them. Treat it as read-only.
 
     `setup_time[i, j]` and `setup_cost[i, j]` are paid when job `j` directly follows `i`, which may

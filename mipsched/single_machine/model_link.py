@@ -13,6 +13,7 @@ from ..core.problem import FractionalSchedule, ModelLink
 from ..core.run import Run
 from ..core.schedule import Schedule
 from .challenge import challenge
+from .cuts import families_for
 from .domains import domains, is_reduced
 from .instance import START, SingleMachine
 from .timing import order_of, schedule_of, timed
@@ -127,6 +128,20 @@ def _pin_times(model: Any, instance: SingleMachine, schedule: Schedule) -> list[
     return [model.completion[job] == end for job, end in ends] if hasattr(model, "completion") else []
 
 
+def _survives(reduced: SingleMachine, schedule: Schedule) -> bool:
+    left, order = domains(reduced), order_of(reduced, schedule)
+    return bool(left.last[order[-1]]) and all(
+        left.arcs[i, j]
+        and left.earliest_end[j] <= row["end"] <= left.latest_end[j]
+        and (left.states is None or row["end"] in left.states.get((i, j), ()))
+        for (i, j), row in zip(pairwise((START, *order)), schedule.rows, strict=True)
+    )
+
+
+def _unavoidable(instance: SingleMachine) -> int:
+    return sum(job.penalty(max(job.release + job.processing_time, job.due)) for job in instance.jobs)
+
+
 LINK = ModelLink[SingleMachine](
     read=_read,
     write=_write,
@@ -139,4 +154,7 @@ LINK = ModelLink[SingleMachine](
     reduce=_reduce,
     restrict=_restrict,
     fractional=_fractional,
+    survives=_survives,
+    unavoidable=_unavoidable,
+    cuts=families_for,
 )

@@ -68,6 +68,11 @@ def reduce(run: Run[SingleMachine], sublimate: bool) -> SingleMachine:
         "states_left": left.states and sum(map(len, left.states.values())),
         **record,
     }
+    if _counts(left)[0] <= PARAMS.enough_arcs_a_job * instance.size < _counts(whole)[0]:
+        run.note(
+            f"reduce left little but one schedule, with {_counts(left)[0]} arcs for {instance.size} jobs. "
+            "So this run says little of the formulation."
+        )
     return with_domains(instance, left)
 
 

@@ -15,6 +15,8 @@ from .timing import order_of, timed
 
 _NEIGHBOURS, _RANDOM_ORDERS = 4, 8
 """Sampled for one instance. More instances find more faults than more orders do."""
+_TWINS_SHARE = 0.15
+"""Of small instances, whose jobs are alike in all but their setups."""
 
 
 def _assembled(
@@ -51,9 +53,10 @@ def _draw(chance: random.Random) -> SingleMachine:
     weights = chance.choice([range(4), range(1, 10), [1, 1000], [0, 1, 333_333, 10**9]])
     times = _matrix(chance, n, chance.choice([[0], [0, 0, 1, 9], range(5), [1, 30]]))
     costs = _matrix(chance, n, chance.choice([[0], [0, 0, 50], range(20), [1, 20_000_001]]))
-    return _assembled(
-        _jobs(chance, n, lengths, dues, weights), times, costs, chance.choice([1, 1, 1, 4, 10**6])
-    )
+    jobs = _jobs(chance, n, lengths, dues, weights)
+    if chance.random() < _TWINS_SHARE:
+        jobs = [jobs[k // 3] for k in range(n)]
+    return _assembled(jobs, times, costs, chance.choice([1, 1, 1, 4, 10**6]))
 
 
 def _draw_larger(chance: random.Random, n: int) -> SingleMachine:

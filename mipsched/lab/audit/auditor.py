@@ -1,18 +1,20 @@
 """Searches awkward instances, or the user's own, for one on which a formulation is wrong."""
 
+import copy
 import random
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count, islice
+from pathlib import Path
 from typing import Any
 
 from ...catalog import MethodLike, find_formulation, find_method
 from ...core.budget import Budget
 from ...core.errors import InputError, Refusal
 from ...core.hooks import HookClock
-from ...core.problem import Instance, SmallCases, load
+from ...core.problem import Instance, Problem
 from ...core.records import Options, parse
 from ...core.registry import problem_named, problem_of
 from ...core.run import Run
@@ -20,7 +22,11 @@ from ...core.schedule import Schedule
 from ...core.supervisor import OutOfTime, supervise
 from ...mip import plugins
 from ...mip.formulation import Formulation
+from ...mip.options import MipOptions
 from ...mip.session import Session, require_room
+from ...tuning import Tuning
+from ...variants import variant_from
+from ..showing import TextTable, as_html, rows_as_table
 from .examination import Examination, Fault
 from .findings import Finding, finding_of
 
@@ -47,6 +53,8 @@ class AuditParams:
     """A user's instance is the only one, so it gets several times the sample."""
     own_schedules: int = 120
     """The most that are enumerated for a user's instance."""
+    reduced_every: int = 4
+    """Of so many drawn instances, one is tried after `reduce` too, if the formulation reads `domains`."""
     shrinking_share: float = 0.5
     """Of the time limit."""
     wording_seconds: float = 3.0
@@ -70,6 +78,20 @@ class Audit:
     costs, compared by their `optimum_only`, `cut_short`, `refused` or `too_large`. Also the `most_jobs`,
     `latest_time` and `highest_cost` met."""
 
+    def _repr_html_(self) -> str:
+        if found := self.finding:
+            rows = rows_as_table("The schedule", found.schedule.rows if found.schedule else [])
+            jobs = problem_of(found.instance).to_json(found.instance).get("jobs", [])
+            return as_html(
+                f"The formulation {found.kind}", [found.explanation], [rows, rows_as_table("The jobs", jobs)]
+            )
+        said = [
+            f"It agrees with the true costs on {self.instances} instances and {self.schedules:,} schedules."
+        ]
+        said += [f"Time ran out, so the audit of {self.planned} instances is incomplete."] * self.timed_out
+        counts = [[name.replace("_", " "), f"{count:,}"] for name, count in self.coverage.items() if count]
+        return as_html("No fault was found", said, [TextTable("", ["coverage", ""], counts)])
+
 
 def audit(
     method: MethodLike,
@@ -80,13 +102,16 @@ def audit(
     options: Mapping[str, Any] | None = None,
     jobs: int = MOST_JOBS,
     optimum_only: bool = False,
+    variant: Any = None,
 ) -> Audit:
     """Try a formulation on so many drawn `instances` of up to `jobs` jobs, or on your own.
 
     A fault comes with the simplest instance found. With `optimum_only`, the model may cut off any
-    schedule as long as an optimal one stays, as dominance rules do.
+    schedule as long as an optimal one stays, as dominance rules do. Drawn instances are of the `variant`.
     """
-    return audit_within(Budget.from_limit(time_limit), method, instances, seed, options, jobs, optimum_only)
+    return audit_within(
+        Budget.from_limit(time_limit), method, instances, seed, options, jobs, optimum_only, variant
+    )
 
 
 def audit_within(
@@ -97,6 +122,7 @@ def audit_within(
     options: Mapping[str, Any] | None,
     jobs: int = MOST_JOBS,
     optimum_only: bool = False,
+    variant: Any = None,
 ) -> Audit:
     """As `audit`, in a budget that has begun."""
     own = (
@@ -110,18 +136,22 @@ def audit_within(
     for name, number in (("instances", planned), ("jobs", jobs)):
         if number < 1:
             raise InputError(f"the number of {name} must be at least 1, not {number}")
-    formulation = None if own else plugins.find(method)
-    for problem in map(problem_of, own) if own else [] if formulation else [problem_named("single-machine")]:
-        formulation = find_formulation(problem, method)
-    assert formulation is not None
-    auditor = _Auditor(
-        formulation,
-        parse(formulation.options, dict(options or {}), formulation.name),
-        budget,
-        seed,
-        optimum_only,
+    variant = variant or next(filter(None, (getattr(each, "variant", None) for each in own)), None)
+    if variant:
+        (variant := copy.copy(variant_from(variant))).is_audited = True
+        own = [variant.applied_to(each) for each in own]
+    found = None if own or variant else plugins.find(method)
+    usual = variant or problem_named(found.problem if found else "single-machine")
+    for problem in list(map(problem_of, own)) or [usual]:
+        formulation = replace(found, host=problem) if found else find_formulation(problem, method)
+    tuning, given = Tuning([__name__], formulation.name), dict(options or {})
+    reduces = _reduces(
+        formulation, None if "reduce" in formulation.options.model_fields else given.pop("reduce", None)
     )
-    supervise(lambda: auditor.work(own, planned, jobs), budget)
+    chosen = parse(formulation.options, tuning.taken_from(given), formulation.name)
+    auditor = _Auditor(problem, formulation, chosen, budget, seed, optimum_only, reduces)
+    with tuning.applied():
+        supervise(lambda: auditor.work(own, planned, jobs), budget)
     finding = auditor.finding()
     coverage = dict(auditor.coverage)
     tried, compared = coverage.pop("instances", 0), coverage.pop("schedules", 0)
@@ -131,19 +161,43 @@ def audit_within(
     return Audit(tried, compared, finding, planned, not finding and auditor.begun < planned, coverage)
 
 
+def _reduces(formulation: Formulation, asked: Any) -> tuple[bool, ...]:
+    """Return whether to build the model after `reduce`. One that reads `domains` is built both ways."""
+    if asked is not None:
+        if (
+            is_asked := parse(MipOptions, {"reduce": asked}, formulation.name).reduce
+        ) and not formulation.link.reduce:
+            raise Refusal(f"reduce is not available for these {formulation.problem} instances")
+        return (is_asked,)
+    with suppress(OSError, UnicodeError):
+        if (
+            formulation.link.reduce
+            and not formulation.is_built_in
+            and "domains(" in Path(formulation.file).read_text()
+        ):
+            return False, True
+    return (False,)
+
+
 class _Auditor:
     def __init__(
-        self, formulation: Formulation, options: Options, budget: Budget, seed: int, optimum_only: bool
+        self,
+        problem: Problem[Any],
+        formulation: Formulation,
+        options: Options,
+        budget: Budget,
+        seed: int,
+        optimum_only: bool,
+        reduces: tuple[bool, ...],
     ) -> None:
-        if (reference := problem_named(formulation.problem).small_cases) is None:
-            raise Refusal(f"formulations for {formulation.problem} cannot be audited")
-        self.cases: SmallCases[Any] = load(reference)
-        self.formulation, self.options, self.budget, self.optimum_only = (
+        self.problem, self.cases, self.formulation, self.options = (
+            problem,
+            problem.cases(),
             formulation,
             options,
-            budget,
-            optimum_only,
         )
+        self.budget, self.optimum_only, self._reduces = budget, optimum_only, reduces
+        self._is_reducing = False
         self.chance, self.clock = random.Random(seed), HookClock(formulation.name)
         self.coverage = Counter[str]()
         self.begun = 0
@@ -159,7 +213,18 @@ class _Auditor:
                 if own
                 else PARAMS.instance_share * self.budget.seconds
             )
-            self._fault = self._try(instance, is_small, bool(own), self.budget.part(seconds))
+            ways = self._reduces if own or self.begun % PARAMS.reduced_every == 0 else self._reduces[:1]
+            for reducing in ways:
+                self._is_reducing = reducing
+                try:
+                    self._fault = self._try(
+                        instance, is_small, bool(own), self.budget.part(seconds / len(ways))
+                    )
+                except InputError as failure:
+                    vars(failure)["instance"] = instance
+                    raise
+                if self._fault:
+                    break
             if self._fault or self._hang or (self.budget.expired and not own):
                 break
             self.begun += 1
@@ -170,7 +235,10 @@ class _Auditor:
             return self._hang
         self._fault.session.budget = Budget(max(PARAMS.wording_seconds, self.budget.remaining / 4))
         try:
-            return finding_of(self._fault)
+            found = finding_of(self._fault)
+            return replace(
+                found, explanation=found.explanation + " That is after `reduce`." * self._is_reducing
+            )
         except OutOfTime:
             text = f"There was no time to say more than this: {self._fault.symptom}."
             return Finding(
@@ -228,9 +296,11 @@ class _Auditor:
             coverage["too_large"] += 1
             return None
         try:
-            examination = Examination(self.formulation, instance, self.options, budget, self.clock)
+            examination, incumbent = self._examination(instance, budget)
             schedules, way = self._schedules(instance, is_small, is_own, budget)
-            fault = examination.first_fault(schedules, self.optimum_only, PARAMS.searches)
+            schedules = self._left(examination, [*incumbent, *schedules])
+            forbidden = self.cases.forbidden(instance, is_small or instance.size <= PARAMS.most_enumerated)
+            fault = examination.first_fault(schedules, self.optimum_only, PARAMS.searches, forbidden)
         except Refusal:
             if is_own:
                 raise
@@ -247,9 +317,10 @@ class _Auditor:
             coverage["cut_short"] += 1
             if not (examination and examination.placed):
                 return None
-        coverage.update(
-            ["instances", way], schedules=examination.placed, fractional=int(instance.cost_scale > 1)
-        )
+        coverage.update(["reduced"] * self._is_reducing, schedules=examination.placed)
+        if self._is_reducing and len(self._reduces) > 1:
+            return fault
+        coverage.update(["instances", way], fractional=int(instance.cost_scale > 1))
         coverage["optimum_only"] += int(self.optimum_only or not examination.can_write)
         ends, costs = (
             (row["end"] for each in schedules for row in each.rows),
@@ -263,6 +334,19 @@ class _Auditor:
         ):
             coverage[name] = max(coverage[name], value)
         return fault
+
+    def _examination(self, instance: Instance, budget: Budget) -> tuple[Examination, list[Schedule]]:
+        """Return it, and the schedule that `reduce` has started from."""
+        run, reduce = Run.alone(instance, budget.part(budget.remaining / 2)), self.formulation.link.reduce
+        if self._is_reducing and reduce:
+            instance = reduce(run, True)
+        return Examination(self.formulation, instance, self.options, budget, self.clock), [
+            *filter(None, [run.incumbent])
+        ]
+
+    def _left(self, examination: Examination, schedules: list[Schedule]) -> list[Schedule]:
+        survives = self.formulation.link.survives
+        return [each for each in schedules if not self._is_reducing or survives(examination.instance, each)]
 
     def _schedules(
         self, instance: Instance, is_small: bool, is_own: bool, budget: Budget
@@ -282,7 +366,7 @@ class _Auditor:
         return list({repr(each): each for each in (*filter(None, [best]), *drawn)}.values()), "sampled"
 
     def _optimum(self, instance: Instance, budget: Budget) -> Schedule | None:
-        auto, run = find_method(problem_of(instance), "auto"), Run.alone(instance, budget)
+        auto, run = find_method(self.problem, self.problem.default_method), Run.alone(instance, budget)
         with suppress(Refusal, OutOfTime):
             auto.work(run, auto.options())
         self.coverage["proved"] += int(run.ledger.status == "optimal")
@@ -308,15 +392,19 @@ class _Auditor:
     def _recurs(self, fault: Fault, instance: Instance, whole: Budget) -> Fault | None:
         budget = whole.part(PARAMS.instance_share * self.budget.seconds)
         with suppress(Refusal, OutOfTime, InputError):
-            examination = Examination(self.formulation, instance, self.options, budget, self.clock)
+            examination, incumbent = self._examination(instance, budget)
+            was_searched = fault.stage == "searching" and instance.size <= PARAMS.most_enumerated
             was_found = fault.stage == "searching" and instance.size == fault.session.instance.size
             if was_found and (again := examination.replayed(fault)):
                 return again
             if was_found and instance.size > PARAMS.most_enumerated:
                 return None
-            schedules = list(self._suspects(fault, instance, budget))
+            schedules = self._left(examination, [*incumbent, *self._suspects(fault, instance, budget)])
             return examination.first_fault(
-                schedules, self.optimum_only, 2 * PARAMS.searches * (fault.stage != "placing")
+                schedules,
+                self.optimum_only,
+                2 * PARAMS.searches * (fault.stage != "placing"),
+                self.cases.forbidden(instance, True) if was_searched else (),
             )
         return None
 

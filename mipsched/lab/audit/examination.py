@@ -1,7 +1,8 @@
 """Compares a formulation with the true costs on one instance."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -68,11 +69,17 @@ class Examination:
             run = Run.alone(instance, budget)
             solve_relaxation(run, self.session, run.budget, run.prove, keep_every_cut=True)
 
-    def first_fault(self, schedules: list[Schedule], optimum_only: bool, searches: int) -> Fault | None:
+    def first_fault(
+        self, schedules: list[Schedule], optimum_only: bool, searches: int, forbidden: Iterable[Schedule] = ()
+    ) -> Fault | None:
         """Return the first fault. With `optimum_only`, the model may cut off all but the best cost."""
         session, best = self.session, min(schedules, key=self.session.cost_of, default=None)
         if self.can_write and (fault := self._mishandled(schedules, optimum_only)):
             return fault
+        for schedule in forbidden if self.can_write else ():
+            with suppress(ScheduleFault):
+                if (x := session.placed(schedule)[1]) is not None and (fault := self._too_lax(x)):
+                    return replace(fault, stage="searching")
         if searches and not self._is_priced and (fault := self._admitted(searches)):
             return replace(fault, stage="searching")
         # A cut made for one point must hold for those looked at before it.

@@ -9,9 +9,10 @@ from scipy import sparse
 
 from ...core.errors import ScheduleFault
 from ...core.problem import Instance
+from ...core.registry import problem_of
 from ...core.schedule import Schedule
 from ...mip import highs
-from ...mip.matrix import Rows
+from ...mip.matrix import Rows, families_of
 from ...mip.session import Session, tolerance
 from .conflicts import conflict
 from .examination import Fault
@@ -52,6 +53,8 @@ def finding_of(fault: Fault) -> Finding:
         return Finding("admits an illegal schedule", text + _or_the_reader(fault), session.instance, schedule)
     assert schedule is not None
     cost = _shown(session, session.cost_of(schedule))
+    if fault.symptom in ("too strict", "too cheap") and (finding := _objective_at_fault(fault, schedule)):
+        return finding
     if fault.symptom == "too strict":
         return _too_strict(session, schedule, fault.x)
     if fault.symptom == "unstated":
@@ -59,7 +62,9 @@ def finding_of(fault: Fault) -> Finding:
         return Finding("cuts off a schedule", text, session.instance, schedule)
     if fault.symptom == "optimum missed":
         text = f"This schedule costs {cost}, but the model has no solution as cheap. {fault.cause}"
-        return Finding("cuts off a schedule", text.strip(), session.instance, schedule)
+        names = _rows_against(session, schedule)
+        text = text.strip() + (f" It violates {_together(list(names))}." if names else "")
+        return Finding("cuts off a schedule", text, session.instance, schedule, names)
     text = "Its cost is unbounded below."
     if fault.x is not None:
         charged = _shown(session, session.matrix.value(fault.x))
@@ -87,6 +92,44 @@ def _or_the_reader(fault: Fault) -> str:
     return " Or else `read_schedule` reads that solution wrongly." if unsure else ""
 
 
+def _rows_against(session: Session, schedule: Schedule) -> tuple[str, ...]:
+    if not session.formulation.can_write(session.model) or session.formulation.has("price"):
+        return ()
+    with suppress(ScheduleFault):
+        return _too_strict(session, schedule, None).constraints
+    return ()
+
+
+def _objective_at_fault(fault: Fault, schedule: Schedule) -> Finding | None:
+    """If the jobs' times get their true cost, the terms of the schedule's own variables are wrong."""
+    session, x, instance = fault.session, fault.x, fault.session.instance
+    cost = problem_of(instance).check(instance, schedule)
+    of_times = [cost.figures.get(name) for name in ("earliness_cost", "tardiness_cost")]
+    if x is None or None in of_times or not session.formulation.follows_convention(session.model):
+        return None
+    matrix, families = session.matrix, np.array(families_of(session.compiled.variables))
+    is_chosen = np.isin(families, families[~np.isnan(session.stated(schedule, with_hook=False)[0])])
+    timing = sum(filter(None, of_times)) * instance.cost_scale
+    if abs(matrix.value(x * ~is_chosen) - timing) > tolerance(timing):
+        return None
+    name, charged = session.compiled.objective.name, matrix.cost * x * is_chosen
+    text = (
+        f"This schedule costs {_shown(session, cost.objective)}, but the model charges "
+        f"{_shown(session, matrix.value(x))}. The objective `{name}` is wrong, not the rows: apart from "
+        f"earliness and tardiness the schedule costs {_shown(session, cost.objective - timing)}, "
+        f"but it charges {_terms(session, charged)}."
+    )
+    return Finding("prices a schedule wrongly", text, instance, schedule, (name,))
+
+
+def _terms(session: Session, charged: np.ndarray) -> str:
+    variables = session.compiled.variables
+    terms = [
+        f"{_shown(session, charged[k])} for {variables[k].name}" for k in np.flatnonzero(abs(charged) > 1e-6)
+    ]
+    return _listed(terms, ", ") or "nothing"
+
+
 def _too_strict(session: Session, schedule: Schedule, x: np.ndarray | None) -> Finding:
     matrix, cost, instance = session.matrix, session.cost_of(schedule), session.instance
     values, demands = session.stated(schedule)
@@ -101,6 +144,8 @@ def _too_strict(session: Session, schedule: Schedule, x: np.ndarray | None) -> F
     charged = _shown(session, matrix.value(x)) if x is not None else "more"
     text = f"This schedule costs {_shown(session, cost)}, but the model charges {charged}."
     text += f" At its true cost it violates {_together(names)}." if names else ""
+    if x is not None:
+        text += f" Or else the objective is wrong, which charges {_terms(session, matrix.cost * x)}."
     by_a_cut = any(name.startswith("the cut") for name in names)
     return Finding(
         "cuts off a schedule" if by_a_cut else "prices a schedule wrongly",

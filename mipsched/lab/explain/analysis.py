@@ -1,7 +1,6 @@
 """Solves the LPs behind an explanation, the most telling first, so that a short limit still says much."""
 
 import math
-from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -11,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 
-from ...catalog import MethodLike, find_formulation, find_method, method_label
+from ...catalog import MethodLike, find_formulation, find_method, method_label, tuning_of
 from ...core.budget import Budget
 from ...core.errors import Refusal, ScheduleFault
 from ...core.hooks import HookClock
@@ -26,14 +25,17 @@ from ...decomposition.columns import ColumnGeneration
 from ...decomposition.sessions import PricedSession, open_session
 from ...mip import highs, trust
 from ...mip.formulation import Formulation, blamed_on
-from ...mip.matrix import Matrix, Rows
+from ...mip.matrix import Matrix, Rows, families_of
 from ...mip.relaxation import solve_relaxation
 from ...mip.scaling import Scaling
+from ...mip.session import tolerance
 from ...mip_methods import reduced, run_formulation
 from ...solving import WARM_START_SECONDS, solve_within
+from ..showing import amount
 from . import structure
 from .explanation import Explanation
 from .facts import Family
+from .suggestions import suggestions
 
 _TIGHT = 1e-6
 """A value is whole, and a row has no slack, within this: ten times HiGHS's tolerance."""
@@ -72,17 +74,19 @@ def explain_within(
     """As `explain`, in a budget that has begun."""
     problem, name = problem_of(instance), method_label(method)
     formulation, found = find_formulation(problem, method), find_method(problem, method)
-    chosen = options_for(found, name, options)
+    tuning = tuning_of(problem, method)
+    chosen = options_for(found, name, tuning.taken_from(options))
     found.admit(instance, chosen)
     if best is None:
         share = budget.part(min(WARM_START_SECONDS, budget.seconds / 5))
-        best = solve_within(share, instance, "auto", seed=seed, threads=1)
+        best = solve_within(share, instance, problem.default_method, seed=seed, threads=1)
         if best.signal:
             budget.interrupt(best.signal)
     told = Explanation(instance.name, name, best=best.objective, schedule=best.schedule)
     told.best_is_optimal = best.status == "optimal"
     analysis = _Analysis(told, formulation, chosen, Run.alone(instance, budget, seed), budget)
-    supervise(lambda: analysis.work(best.as_schedule() if best.schedule else None), budget)
+    with tuning.applied():
+        supervise(lambda: analysis.work(best.as_schedule() if best.schedule else None), budget)
     if budget.expired and not budget.signal:
         stuck = analysis.clock.overdue(budget.elapsed)
         told.notes.append(stuck or "Time ran out before every figure was found. Give it a longer limit.")
@@ -107,6 +111,10 @@ class _Analysis:
         instance = reduced(self.run, self.formulation, self.options)
         self.session = session = open_session(self.formulation, instance, self.options, budget, self.clock)
         matrix, families = session.matrix, self._describe_model()
+        if (unavoidable := self.formulation.link.unavoidable(instance)) is not None and math.isfinite(
+            unavoidable
+        ):
+            told.unavoidable = unavoidable / self.scale
         plain = self._solved(matrix, budget.part(0.6 * budget.remaining))
         if isinstance(plain, _Optimum):
             self._describe_solution(plain, families)
@@ -121,24 +129,36 @@ class _Analysis:
             told.notes.append(
                 "The LP was not solved in time." if plain == "stopped" else f"HiGHS calls the LP {plain}."
             )
-        self._solve_root(budget.part(0.95 * budget.remaining))
+        has_gap = (
+            told.lp is not None
+            and told.best is not None
+            and told.best - told.lp > _TIGHT * (1 + abs(told.lp))
+        )
+        suggests = has_gap and not told.disagreement and not self.formulation.has("price")
+        self._solve_root(budget.part((0.6 if suggests else 0.95) * budget.remaining))
+        if suggests and isinstance(plain, _Optimum) and told.best is not None:
+            session.matrix, session.budget = matrix, budget
+            for each in suggestions(
+                session, self._solved, plain.x, told.best * self.scale, budget.part(0.9 * budget.remaining)
+            ):
+                told.suggestions = sorted([*told.suggestions, each], key=lambda each: -each.bound)
 
     def _describe_model(self) -> list[np.ndarray]:
         """Return each family's rows."""
         compiled, matrix, told = self.session.compiled, self.session.matrix, self.told
-        rows: dict[int, list[int]] = defaultdict(list)
-        for row, constraint in enumerate(compiled.constraints):
-            rows[id(constraint.parent_component())].append(row)
-        families = []
-        for component in self.session.model.component_objects(pyo.Constraint, active=True):
-            if component.name == "left_by_reduce" and not len(component):
-                continue
-            families.append(np.array(rows[id(component)], int))
-            own, count = matrix.rows[families[-1]], sum(each.active for each in component.values())
+        rows: dict[str, list[int]] = {}
+        components = self.session.model.component_objects(pyo.Constraint, active=True)
+        for name in families_of(each for each in components if len(each) or each.name != "left_by_reduce"):
+            rows[name] = []
+        for row, name in enumerate(families_of(compiled.constraints)):
+            rows[name].append(row)
+        families = [np.array(own, int) for own in rows.values()]
+        for name, family in zip(rows, families, strict=True):
+            own, count = matrix.rows[family], len({id(compiled.constraints[row]) for row in family})
             big_m = trust.big_m_of(matrix, own)
             told.constraints.append(
                 Family(
-                    component.name,
+                    name,
                     count,
                     coefficients=_range(own.coefficients.data),
                     big_m=big_m if big_m > 1 else None,
@@ -197,9 +217,31 @@ class _Analysis:
         }
         told.values = _frame("variable", compiled.variables, columns)
         # A range is two rows here, and one constraint to its author.
-        columns = {"dual": lp.duals / self.scale, "slack": np.maximum(slack, 0), "binding": binds}
+        senses = [
+            "=="
+            if each.equality
+            else "range"
+            if each.has_lb() and each.has_ub()
+            else ">="
+            if each.has_lb()
+            else "<="
+            for each in compiled.constraints
+        ]
+        columns = {
+            "dual": lp.duals / self.scale,
+            "sense": np.array(senses),
+            "slack": np.maximum(slack, 0),
+            "binding": binds,
+        }
         sides = _frame("constraint", compiled.constraints, columns)
-        merged = {"constraint": "first", "index": "first", "dual": "sum", "slack": "min", "binding": "any"}
+        merged = {
+            "constraint": "first",
+            "index": "first",
+            "dual": "sum",
+            "sense": "first",
+            "slack": "min",
+            "binding": "any",
+        }
         told.duals = sides.groupby(level=0, sort=False).agg(merged) if sides.index.has_duplicates else sides
         session.load(lp.x)
         with blamed_on(self.formulation.file):
@@ -238,12 +280,32 @@ class _Analysis:
         session.budget = self.budget.part(self.budget.remaining / 3)
         if best and self.formulation.can_write(session.model):
             with suppress(ScheduleFault, OutOfTime):
-                point = session.placed(best)[1]
+                ending, point = session.placed(best)
+                self._compare_with_the_checker(best, ending, point)
         cost, names = session.matrix.cost / self.scale, self.told.values.variable.to_numpy()
         for name in dict.fromkeys(names[cost != 0]):
             own = names == name
             at_best = None if point is None else float(cost[own] @ point[own])
             self.told.terms.append({"name": name, "lp": float(cost[own] @ x[own]), "best": at_best})
+
+    def _compare_with_the_checker(self, best: Schedule, ending: str, point: np.ndarray | None) -> None:
+        session, told, cost = self.session, self.told, self.session.cost_of(best)
+        if (
+            self.formulation.is_built_in
+            or self.formulation.reduces(self.options)
+            or self.formulation.has("price")
+        ):
+            return
+        if ending == "infeasible":
+            told.notes.append(
+                f"The model does not admit the best schedule.{self.formulation.hint_for(session.instance)}"
+            )
+        elif point is not None and abs((charged := session.matrix.value(point)) - cost) > tolerance(cost):
+            told.disagreement = (
+                f"The model charges {amount(charged / self.scale)} for the best schedule, which costs "
+                f"{amount(told.best)}.{self.formulation.hint_for(session.instance)}"
+            )
+            told.notes.append(told.disagreement)
 
     def _solve_root(self, budget: Budget) -> None:
         if self.options.solver not in ("highs", "scip"):
@@ -273,4 +335,6 @@ def _frame(kind: str, components: list[Any], columns: dict[str, np.ndarray]) -> 
     names = [
         family if text is None else f"{family}[{text}]" for family, text in zip(families, texts, strict=True)
     ]
-    return pd.DataFrame({kind: families, "index": indices, **columns}, index=pd.Index(names, name="name"))
+    return pd.DataFrame(
+        {kind: families_of(components), "index": indices, **columns}, index=pd.Index(names, name="name")
+    )

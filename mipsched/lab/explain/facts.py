@@ -26,6 +26,16 @@ class Family:
 
 
 @dataclass
+class Suggestion:
+    """A change that was tried on the plain model, alone."""
+
+    kind: str
+    change: str
+    bound: float
+    how: str
+
+
+@dataclass
 class Facts:
     """`values` and `duals` have a row for each variable and each constraint of the plain LP."""
 
@@ -51,6 +61,18 @@ class Facts:
     most_at_once: int | None = None
     schedule: list[Row] = field(default_factory=list, repr=False)
     """The best one."""
+    unavoidable: float | None = None
+    """What the jobs cost if each is alone. Sequencing can change only the rest."""
+    disagreement: str | None = None
+    """How the model differs from the checker on the best schedule. Its bound is then of another problem."""
+    suggestions: list[Suggestion] = field(default_factory=list)
+    """The strongest first."""
     notes: list[str] = field(default_factory=list)
     values: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
     duals: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+
+    def closed_by(self, bound: float | None) -> float | None:
+        """Return the share of the cost that sequencing can change which a bound accounts for."""
+        if bound is None or self.best is None or self.unavoidable is None or self.best <= self.unavoidable:
+            return None
+        return max(bound - self.unavoidable, 0) / (self.best - self.unavoidable)

@@ -21,27 +21,56 @@ def sentences(told: Facts) -> Iterator[str]:
     if told.best is None:
         yield f"The LP bound is {amount(told.lp)}. No schedule was found to compare it with."
         return
+    if told.disagreement:
+        yield (
+            f"The LP bound is {amount(told.lp)}. It is not compared with the best schedule: "
+            "the formulation is wrong, or has another objective."
+        )
+        return
     best, gap = (
         f"{'the optimum' if told.best_is_optimal else 'the best schedule found'}, {amount(told.best)}",
         told.best - told.lp,
     )
-    highest = max(told.lp, told.root or 0, *(each["bound"] for each in told.rounds))
-    if highest > told.best + 1e-6 * (1 + told.best):
+    highest = max(
+        told.lp, told.lp if told.root is None else told.root, *(each["bound"] for each in told.rounds)
+    )
+    if highest > told.best + 1e-6 * (1 + abs(told.best)):
         yield (
             f"A bound of {amount(highest)} lies above {best}, so the formulation is wrong. "
             "Run `mipsched audit`."
         )
         return
-    if gap <= 1e-6 * (1 + told.best):
+    if gap <= 1e-6 * (1 + abs(told.best)):
         yield f"The LP bound equals {best}: there is no gap to explain."
         return
-    share = gap / told.best if told.best else 1.0
-    verdict = "strong" if share <= _STRONG else "weak" if share > 10 * _STRONG else "fair"
-    yield f"The LP bound is {verdict}: {amount(told.lp)} is {share:.{2 if share < 0.1 else 0}%} below {best}."
+    share, closed = gap / abs(told.best) if told.best else 1.0, told.closed_by(told.lp)
+    left = share if closed is None else max(share, 1 - closed)
+    verdict = "strong" if left <= _STRONG else "weak" if left > 10 * _STRONG else "fair"
+    yield f"The LP bound is {verdict}: {amount(told.lp)} is {_percent(share)} below {best}."
+    if closed is not None and told.unavoidable:
+        yield (
+            f"The jobs cost {amount(told.unavoidable)} in any order. "
+            f"The bound closes {_percent(closed)} of the cost that sequencing can change."
+        )
     yield from _on_constraints(told, told.lp, gap)
     yield from _on_the_picture(told)
     yield from _on_the_objective(told, gap)
     yield from _on_cuts(told, told.lp, gap)
+    yield from _on_what_to_try(told, told.lp, gap)
+
+
+def _percent(share: float) -> str:
+    return f"{share:.{2 if share < 0.1 else 0}%}"
+
+
+def _on_what_to_try(told: Facts, lp: float, gap: float) -> Iterator[str]:
+    useful = [each for each in told.suggestions if each.bound - lp > _STRONG * gap]
+    for each in useful:
+        closed = _percent((each.bound - lp) / gap)
+        gain = f"the bound becomes {amount(each.bound)}, which closes {closed} of the gap"
+        yield f"Try {each.change}: {gain} ({each.how})."
+    if idle := [each.change for each in told.suggestions if each not in useful]:
+        yield f"Tried for next to no gain: {_listed(idle)}."
 
 
 def _listed(names: Iterable[str]) -> str:

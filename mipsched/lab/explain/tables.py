@@ -16,7 +16,14 @@ def tables(told: Facts) -> dict[str, TextTable]:
     ranges = [[name.replace("_m", " M"), _span(span)] for name, span in told.ranges.items() if span]
     made = {
         "bounds": TextTable(
-            "From the LP to the best schedule", ["stage", "value", "below best"], list(_stages(told))
+            "From the LP to the best schedule",
+            ["stage", "value", "below best", "of what sequencing can change"],
+            list(_stages(told)),
+        ),
+        "suggestions": TextTable(
+            "What was tried, each alone",
+            ["change", "bound", "below best", "of what sequencing can change"],
+            [[each.change, *_measured(told, each.bound)] for each in told.suggestions],
         ),
         "constraints": TextTable(
             "What each constraint adds",
@@ -58,8 +65,18 @@ def _stages(told: Facts) -> Iterator[list[str]]:
         ("optimum" if told.best_is_optimal else "best schedule, not proved", told.best),
     ]
     for name, value in stages:
-        below = f"{round(1 - value / told.best, 6) + 0:.2%}" if told.best and value is not None else "-"
-        yield [name, amount(value), below]
+        yield [name, *_measured(told, value)]
+
+
+def _measured(told: Facts, value: float | None) -> list[str]:
+    if value is None or not told.best or told.disagreement:
+        return [amount(value), "-", "-"]
+    closed = told.closed_by(value)
+    return [
+        amount(value),
+        f"{round((told.best - value) / abs(told.best), 6) + 0:.2%}",
+        "-" if closed is None else f"{closed:.2%}",
+    ]
 
 
 def _jobs(told: Facts) -> Iterator[list[str]]:

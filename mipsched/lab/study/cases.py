@@ -19,8 +19,10 @@ from ...core.problem import Instance
 from ...core.records import parse
 from ...files.instances import FILE_SETTINGS, SETTINGS, given_settings, read
 from ...files.json_files import instance_from_json, instance_to_json
+from ...variants import variant_from
 from .classes import class_from_name, merged
 from .known import KnownValues
+from .sources import Snapshot
 from .spec import FileEntry, GeneratedEntry, KnownEntry, Spec
 
 
@@ -63,6 +65,7 @@ class Case:
     known: float | None = None
     proven: bool = False
     instance_class: str = ""
+    variant: Snapshot | None = field(default=None, repr=False)
 
 
 def unpacked(packed: bytes) -> Instance:
@@ -75,17 +78,23 @@ def cases_of(spec: Spec, places: Places) -> list[Case]:
     values = cache(lambda entry: KnownValues(places.resolve(entry.path), entry.objective))
     for entry in spec.known:
         values(entry)
+    variants = cache(variant_from)
     found: dict[tuple[str, str], Case] = {}
     guessed: dict[tuple[str, str], str] = {}
     for index, table in enumerate(spec.instances):
         try:
-            for origin, instance, settings, own in _instances(table, places):
+            if not isinstance(named := table.get("variant", spec.variant), str | None):
+                raise InputError("variant: expected the name of a .py file")
+            file = places.resolve(named) if named else None
+            variant, snapshot = (variants(file), Snapshot.of(file)) if file else (None, None)
+            for origin, instance, settings, own in _instances(table, places, variant):
+                settings = settings | ({"variant": file} if named != spec.variant else {})
                 name = Path(origin).name
                 changes = {
                     k: v for k, v in given_settings(settings).items() if k not in ("format", "encoding")
                 }
                 suffix = f" ({described(changes)})" if changes else ""
-                case = case_of(name + suffix, instance)
+                case = case_of(name + suffix, instance, snapshot)
                 shared = [entry for entry in spec.known if entry.objective or not changes]
                 names = (case.label, name, Path(name).stem if "#" not in name else name, instance.name)
                 if known := next(filter(None, (values(e).find(names) for e in (*own, *shared))), None):
@@ -115,16 +124,16 @@ def described(settings: Mapping[str, Any]) -> str:
 
 
 def _instances(
-    table: dict[str, Any], places: Places
+    table: dict[str, Any], places: Places, variant: Any
 ) -> Iterator[tuple[str, Instance, dict[str, Any], list[KnownEntry]]]:
     if not isinstance(table.get("class", "any"), str) or table.get("class") == "":
         raise InputError("class: expected a name")
-    table = {key: value for key, value in table.items() if key != "class"}
+    table = {key: value for key, value in table.items() if key not in ("class", "variant")}
     if "generate" in table:
         made = parse(GeneratedEntry, table)
         for jobs in made.jobs:
             for seed in range(made.seed, made.seed + made.count):
-                instance = generate(made.generate, jobs, seed=seed, options=made.options)
+                instance = generate(made.generate, jobs, seed=seed, options=made.options, variant=variant)
                 yield instance.name, instance, made.options, made.known
         return
     settings = {key.replace("-", "_"): v for key, v in table.items() if key not in FileEntry.model_fields}
@@ -140,14 +149,16 @@ def _instances(
         settings[name] = given if name == "setup_costs" and not Path(beside).exists() else beside
     for file in places.matches(entry.path):
         for path in [f"{file}#{pick}" for pick in entry.pick] or [file]:
-            yield path, read(path, **settings), settings, entry.known
+            yield path, read(path, variant=variant, **settings), settings, entry.known
 
 
-def case_of(label: str, instance: Instance) -> Case:
-    """Pack an instance, and know it by its content."""
+def case_of(label: str, instance: Instance, variant: Snapshot | None = None) -> Case:
+    """Pack an instance, and know it by its content and its variant's text."""
     content = json.dumps(instance_to_json(instance) | {"name": ""}, separators=(",", ":")).encode()
-    digest = hashlib.sha256(content).hexdigest()
-    return Case(label, instance.problem, instance.size, digest, gzip.compress(content, 1, mtime=0))
+    digest = hashlib.sha256(content + (variant.digest.encode() if variant else b"")).hexdigest()
+    return Case(
+        label, instance.problem, instance.size, digest, gzip.compress(content, 1, mtime=0), variant=variant
+    )
 
 
 def _shortened(origin: str, places: Places) -> str:

@@ -13,6 +13,7 @@ from ...core.records import parse
 from ...core.registry import problem_named
 from ...mip.plugins import installed_names
 from ...tuning import is_tuning
+from ...variants import variant_from
 from .cases import Places, cases_of
 from .plan import StudyPlan, plan_of
 from .spec import MethodEntry, Spec
@@ -27,10 +28,14 @@ def comparison(
 ) -> StudyPlan:
     """Plan `methods`, or else the problem's formulations. Each option goes to the methods that have it."""
     places = Places(Path())
+    limits = {**limits, "variant": instances[0].get("variant") if instances else None}
     spec = parse(Spec, {"title": "Comparison", "instances": instances, **limits})
     try:
         cases = cases_of(spec, places)
-        problem = problem_named(cases[0].problem)
+        variant = cases[0].variant
+        problem = variant_from(variant.path) if variant else problem_named(cases[0].problem)
+        if variant and not methods:
+            raise InputError("name the formulations of the variant with --method")
         names = list(dict.fromkeys(methods)) or _usual_methods(problem)
         taken = {name: list(find_method(problem, name).options.model_fields) for name in names}
         options = {key.replace("-", "_"): value for key, value in options.items()}

@@ -20,14 +20,18 @@ def relative_error(value: Any, best: Any) -> np.ndarray:
     """Return `(value - best) / best`: 0 where both are 0, and NaN where there is none."""
     value, best = np.asarray(value, float), np.asarray(best, float)
     with np.errstate(all="ignore"):
-        return np.where(value == best, 0.0, np.where(best > 0, (value - best) / best, np.nan))
+        return np.where(value == best, 0.0, np.where(best != 0, (value - best) / abs(best), np.nan))
 
 
 def primal_gap(value: Any, best: Any) -> np.ndarray:
     """Return `(value - best) / value`, which is never above 1, and 1 where there is no schedule."""
     value, best = np.asarray(value, float), np.asarray(best, float)
     with np.errstate(all="ignore"):
-        return np.where(np.isnan(value), 1.0, np.where(value == best, 0.0, (value - best) / value))
+        return np.where(
+            np.isnan(value),
+            1.0,
+            np.where(value == best, 0.0, np.fmin((value - best) / np.fmax(abs(value), abs(best)), 1)),
+        )
 
 
 def primal_integral(trace: np.ndarray, best: float, time_limit: float) -> float:
@@ -38,7 +42,11 @@ def primal_integral(trace: np.ndarray, best: float, time_limit: float) -> float:
 
 def with_errors(runs: pd.DataFrame, traces: Traces) -> pd.DataFrame:
     """Add the columns that set each run beside its instance's best value."""
-    cheapest = np.fmin(runs.objective, runs.refuting_objective).groupby(runs.instance).transform("min")
+    cheapest = (
+        np.fmin(np.fmin(runs.objective, runs.refuting_objective), runs.reference)
+        .groupby(runs.instance)
+        .transform("min")
+    )
     runs = with_comparisons(runs.assign(best=np.fmin(cheapest, runs.known)))
     integrals = map(primal_integral, (traces[key] for key in runs.key), runs.best, runs.time_limit)
     return runs.assign(primal_integral=np.fromiter(integrals, float))

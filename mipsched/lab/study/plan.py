@@ -4,7 +4,7 @@ import hashlib
 import json
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
 from typing import Any, Literal
@@ -17,13 +17,17 @@ from ...core.problem import Problem
 from ...core.registry import problem_named
 from ...files.results import read_result
 from ...tuning import PREFIX, flattened, is_tuning, read_toml
+from ...variants import variant_from
+from ...variants.variant import SEARCH
 from .cases import Case, Places, cases_of, described
 from .identities import installed_identities
 from .sources import Snapshot, files_named_in
 from .spec import MethodEntry, Spec, read_spec
+from .store import reference_key
 from .task import Contender, Task
 
 MAX_RUNS = 1_000_000
+_MOST_REFERENCE_SECONDS = 60
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,8 @@ class StudyPlan:
     tasks: list[Task]
     memory_limit: float | None
     """In bytes."""
+    references: list[Task] = field(default_factory=list)
+    """Runs to measure the bounds against. One is made only if no other proves its optimum."""
 
 
 def read_plan(path: PathLike, data: PathLike | None = None) -> StudyPlan:
@@ -48,7 +54,8 @@ def read_plan(path: PathLike, data: PathLike | None = None) -> StudyPlan:
 
 def plan_of(spec: Spec, places: Places, cases: list[Case]) -> StudyPlan:
     """Return a run for each seed, instance and contender."""
-    problems = [problem_named(name) for name in dict.fromkeys(case.problem for case in cases)]
+    kinds = dict.fromkeys((case.problem, case.variant and case.variant.path) for case in cases)
+    problems = [variant_from(variant) if variant else problem_named(name) for name, variant in kinds]
     seeds = list(dict.fromkeys(spec.seeds))
     lines = sum(math.prod(map(len, entry.grid.values())) for entry in (*spec.methods, *spec.bounds))
     if not lines:
@@ -76,7 +83,20 @@ def plan_of(spec: Spec, places: Places, cases: list[Case]) -> StudyPlan:
         for seed, case, contender in product(seeds, cases, contenders.values())
     ]
     memory_limit = spec.memory_limit and spec.memory_limit * 2**30
-    return StudyPlan(spec.title, cases, list(contenders.values()), tasks, memory_limit)
+    references = [
+        _reference(case, spec) for case in cases if spec.bounds and spec.reference and not case.proven
+    ]
+    return StudyPlan(spec.title, cases, list(contenders.values()), tasks, memory_limit, references)
+
+
+def _reference(case: Case, spec: Spec) -> Task:
+    name, seconds = SEARCH if case.variant else "auto", min(spec.time_limit, _MOST_REFERENCE_SECONDS)
+    return Task(
+        reference_key(case.hash),
+        case,
+        Contender("the reference", "method", name, {}, seconds, spec.threads),
+        0,
+    )
 
 
 def _contenders(

@@ -2,6 +2,7 @@
 
 import csv
 import math
+import pkgutil
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ from ...core.errors import InputError
 from ...files.safe_csv import dump_csv, unescaped
 from .classes import class_from_name, merged
 from .measures import Traces, with_comparisons, with_errors
-from .store import RunRecord, Store
+from .store import RunRecord, Store, reference_key
 
 _TIME_TO_SPARE = 0.9
 _ANSWER = ("objective", "bound", "gap", "runtime")
@@ -22,16 +23,26 @@ _STATS = (
     *("root_bound", "root_time", "nodes", "variables", "integers", "constraints", "nonzeros"),
     *("build_time", "handover_time", "solve_time"),
 )
+_EFFORT = ("iterations", "columns", "cuts", "master_time", "subproblem_time")
 _TEXT = (
     *("instance", "method", "status", "outcome", "problem", "kind"),
     *("warm_start", "identity", "solver", "message", "key", "instance_class", "claimed"),
 )
-_FLAGS = ("known_proven", "start_taken", "contradiction", "root_finished", "invalid", "best_proven")
+_FLAGS = (
+    "known_proven",
+    "start_taken",
+    "contradiction",
+    "root_finished",
+    "invalid",
+    "best_proven",
+    "reference_proven",
+)
 _COLUMNS = (
     *("instance", "method", "seed", "status", *_ANSWER, "outcome", "problem", "size", "kind", "time_limit"),
     *("threads", "known", "known_proven", *_STATS, "solver", "warm_start", "start_objective", "start_taken"),
     *("contradiction", "peak_memory_mb", "message", "identity", "key"),
     *("instance_class", "lp_bound", "root_finished", "refuting_objective"),
+    *(*_EFFORT, "arcs_left", "reference", "reference_proven"),
 )
 
 
@@ -49,15 +60,34 @@ class Results:
     signal: int | None = None
     """The number of the signal that interrupted the study, if one did."""
 
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The report's tables as text, by name."""
+        return {
+            each.name: pd.DataFrame(each.rows, columns=each.header)
+            for each in _shown("tables.all_tables")(self.runs)
+        }
+
+    def _repr_html_(self) -> str:
+        return str(_shown("for_notebook")(self))
+
+
+def _shown(name: str) -> Any:
+    # The report lies above its results, and loads Matplotlib.
+    return pkgutil.resolve_name(f"{__package__}.reporting:{name}")
+
 
 def load(folder: PathLike) -> Results:
     """Read a study's folder, finished or not."""
     store = Store(folder)
     manifest = store.manifest()
     rows, traces, environments = [], {}, []
+    stored = (store.record(reference_key(case["hash"])) or {} for case in manifest["instances"])
+    references = [record.get("result") or {} for record in stored]
     for case, contender, seed, key in sorted(manifest["runs"]):
         if record := store.record(key):
-            rows.append(_row(manifest["instances"][case], manifest["methods"][contender], seed, key, record))
+            described = manifest["instances"][case], manifest["methods"][contender]
+            rows.append(_row(*described, seed, key, record, references[case]))
             points = (record["result"] or {}).get("trace", [])
             columns = [(point["time"], point["objective"], point["bound"]) for point in points]
             traces[key] = np.array(columns, float).reshape(-1, 3)
@@ -71,7 +101,12 @@ def load(folder: PathLike) -> Results:
 
 
 def _row(
-    case: dict[str, Any], contender: dict[str, Any], seed: int, key: str, record: RunRecord
+    case: dict[str, Any],
+    contender: dict[str, Any],
+    seed: int,
+    key: str,
+    record: RunRecord,
+    reference: dict[str, Any],
 ) -> dict[str, Any]:
     result = record["result"] or {"status": "unknown", "runtime": record.get("wall_time")}
     stats, start = result.get("stats", {}), result.get("warm_start") or {}
@@ -83,7 +118,10 @@ def _row(
         **{name: case[name] for name in ("problem", "size", "known")},
         "known_proven": case["proven"],
         **{name: contender[name] for name in ("kind", "time_limit", "threads", "warm_start", "identity")},
-        **{name: stats.get(name) for name in (*_STATS, "solver", "contradiction")},
+        **{name: stats.get(name) for name in (*_STATS, *_EFFORT, "solver", "contradiction")},
+        "arcs_left": stats.get("reduction", {}).get("arcs_left"),
+        "reference": reference.get("objective"),
+        "reference_proven": reference.get("status") == "optimal",
         "start_objective": start.get("objective"),
         "start_taken": start.get("accepted"),
         "peak_memory_mb": record.get("peak_memory") and round(record["peak_memory"] / 2**20),
@@ -139,7 +177,10 @@ def read_runs(path: PathLike) -> pd.DataFrame:
     try:
         with Path(path).open(encoding="utf-8-sig", newline="") as stream:
             rows = [[unescaped(cell) or None for cell in row] for row in csv.reader(stream)]
-        runs = _typed(pd.DataFrame(rows[1:], columns=rows[0]))
+        runs = pd.DataFrame(rows[1:], columns=rows[0])
+        runs = _typed(
+            runs.assign(**{name: None for name in _COLUMNS[_COLUMNS.index(_EFFORT[0]) :] if name not in runs})
+        )
         return runs if "invalid" in runs else _upgraded(runs)
     except (OSError, ValueError, LookupError, AttributeError, csv.Error) as failure:
         raise InputError(f"{path}: cannot read it as a study's runs: {failure}") from None

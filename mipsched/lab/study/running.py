@@ -4,6 +4,7 @@ import threading
 from collections import Counter
 from collections.abc import Callable
 from contextlib import closing, nullcontext
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -74,15 +75,25 @@ def execute(
     in_main_thread = threading.current_thread() is threading.main_thread()
     with store.owned():
         store.begin(plan)
-        if tasks := missing(plan, out, retry_failed):
+
+        def perform(tasks: list[Task], total: int) -> None:
+            if not tasks or budget.signal:
+                return
             if not scheduler:
                 warn_if_crowded(min(workers, len(tasks)), max(task.contender.threads for task in tasks))
             pool = ClusterPool(scheduler) if scheduler else LocalPool(workers)
             with budget.ended_by_signals() if in_main_thread else nullcontext():
-                _work_through(plan, tasks, pool, store, budget, progress or (lambda _: None))
+                _work_through(plan, tasks, total, pool, store, budget, progress or (lambda _: None))
+
+        perform(missing(plan, out, retry_failed), len({task.key for task in plan.tasks}))
         from .results import load, write_runs
 
         results = load(out)
+        unproved = set(results.runs.instance[~results.runs.best_proven])
+        wanted = replace(plan, tasks=[task for task in plan.references if task.case.label in unproved])
+        if references := missing(wanted, out, retry_failed):
+            perform(references, len(references))
+            results = load(out)
         write_runs(results)
         results.signal = budget.signal
         if not budget.signal:
@@ -95,13 +106,13 @@ def execute(
 def _work_through(
     plan: StudyPlan,
     tasks: list[Task],
+    total: int,
     pool: LocalPool | ClusterPool,
     store: Store,
     budget: Budget,
     progress: Callable[[Progress], object],
 ) -> None:
     forecast = _Forecast(tasks)
-    total = len({task.key for task in plan.tasks})
     done, last_ended = total - len(tasks), 0.0
     runs: Any = pool.runs(tasks, plan.memory_limit, budget)
     with closing(runs):

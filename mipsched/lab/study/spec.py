@@ -82,6 +82,8 @@ class Spec(_Table):
     time_limit: Seconds = 60
     seeds: Annotated[list[Seed], BeforeValidator(_listed), Field(min_length=1)] = Field(default=[0])
     threads: Threads = 1
+    variant: str | None = None
+    reference: Annotated[bool, Field(strict=True)] = True
     memory_limit: Annotated[float, Field(gt=0, strict=True)] | None = None
     known: KnownEntries = Field(default=[])
 

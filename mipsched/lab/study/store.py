@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from filelock import FileLock, Timeout
 
@@ -12,9 +12,6 @@ from ...core.atomic import PathLike, replacing, write_text
 from ...core.errors import InputError, Refusal
 from ...core.records import shown
 from .classes import class_from_name, merged
-
-if TYPE_CHECKING:
-    from .plan import StudyPlan
 
 STUDY_FORMAT = "mipsched-study/2"
 _WITHOUT_CLASSES = "mipsched-study/1"
@@ -24,6 +21,11 @@ RunRecord = dict[str, Any]
 
 _CASE_FIELDS = ("label", "problem", "size", "hash", "known", "proven", "instance_class")
 _CONTENDER_FIELDS = ("label", "kind", "name", "options", "time_limit", "threads", "warm_start", "identity")
+
+
+def reference_key(case_hash: str) -> str:
+    """Return the key of the run that an instance's bounds are measured against."""
+    return f"reference-{case_hash[:24]}"
 
 
 class Store:
@@ -56,7 +58,8 @@ class Store:
         if self._manifest.exists():
             self.manifest()
 
-    def begin(self, plan: "StudyPlan") -> None:
+    def begin(self, plan: Any) -> None:
+        """Store a `StudyPlan`'s instances and its list of runs."""
         for case in plan.cases:
             if not (path := self._instance_path(case.hash)).exists():
                 with replacing(path) as scratch:

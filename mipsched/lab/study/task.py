@@ -10,6 +10,7 @@ from ...core.problem import Instance
 from ...core.result import Result
 from ...files.results import read_result
 from ...solving import WARM_START_SECONDS, solve_within, start_method
+from ...variants import vary
 from .cases import Case, unpacked
 from .sources import Snapshot, with_files_at
 
@@ -57,6 +58,8 @@ def hard_limit(time_limit: float) -> float:
 def perform(task: Task, budget: Budget, scratch: Path) -> Result:
     """Do the run, with its files restored under `scratch` if need be."""
     contender, instance = task.contender, unpacked(task.case.packed)
+    if task.case.variant:
+        instance = vary(instance, task.case.variant.restored(scratch / "variant"))
     name, start = contender.name, contender.warm_start
     if contender.file:
         prefix = name[: name.index(":") + 1] if contender.kind == "bound" else ""

@@ -9,11 +9,12 @@ TOLERANCE = 1e-7  # costs have at most six decimals
 def with_validity(runs: pd.DataFrame) -> pd.DataFrame:
     """Add `invalid` and `best_proven`. An invalid run loses its proof and gap, but not what it `claimed`."""
     # An LP's value is the solver's own, and may be a hair too high.
-    claims = np.fmax(np.fmax(runs.bound, runs.root_bound), runs.lp_bound * (1 - 1e-7) - 1e-4)
+    claims = np.fmax(np.fmax(runs.bound, runs.root_bound), runs.lp_bound - 1e-7 * abs(runs.lp_bound) - 1e-4)
     denies = (runs.status == "infeasible") & runs.best.notna()
     invalid = runs.contradiction | (claims > runs.best + TOLERANCE) | denies
     sound = ~invalid.groupby(runs.method).transform("any").astype(bool)
     proves = (sound & (runs.bound >= runs.best - TOLERANCE)) | (runs.known_proven & (runs.known == runs.best))
+    proves |= runs.reference_proven & (runs.reference == runs.best)
     return runs.assign(
         claimed=runs.status,
         status=runs.status.mask(invalid, np.where(runs.objective.notna(), "feasible", "unknown")),

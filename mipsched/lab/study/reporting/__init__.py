@@ -6,6 +6,7 @@ from ....core.atomic import PathLike, write_text
 from ....drawing.embedding import embedded
 from ....drawing.figures import save
 from ....files.pages import write_page
+from ...showing import TextTable, as_html
 from ..crosscheck import cross_check
 from ..results import Results, load, write_runs
 from . import details, figures, latex, tables, verdict
@@ -24,7 +25,7 @@ def write_report(results: Results) -> Path:
     all_tables = {table.name: table for table in tables.all_tables(results.runs)}
     images = {}
     for table in all_tables.values():
-        write_text(folder / "tables" / f"{table.name}.tex", latex.tabular(table))
+        write_text(folder / "tables" / f"{table.name}.tex", latex.tabular(table, verdict.setting(results)))
     for name, figure in figures.all_figures(results):
         save(figure, folder / "figures" / f"{name}.pdf")
         images[name] = embedded(figure)
@@ -51,3 +52,17 @@ def write_report(results: Results) -> Path:
         details=details.packed_details(results),
     )
     return folder / "report.html"
+
+
+def for_notebook(results: Results) -> str:
+    """Return the verdict and the main tables as HTML."""
+    wanted = ("summary", "bounds", "decomposition", "failures", "instances")
+    shown = [
+        TextTable(" ".join([each.caption, *each.legend]), each.header, each.rows)
+        for each in tables.all_tables(results.runs, wanted)
+    ]
+    faults = [
+        f"Contradiction on {each.instance}: {each.message}."
+        for each in cross_check(results.runs).itertuples()
+    ]
+    return as_html(results.title, [*faults, *verdict.verdict(results)], shown)

@@ -9,11 +9,16 @@ from ..dominance import lp_dominance
 from .formats import INVALID, UNFINISHED, UNPROVED, Table, cost, figure, group_name, percent
 
 _SIZES = {"variables": "variables", "integers": "integer", "constraints": "rows", "nonzeros": "nonzeros"}
+_EFFORT = {
+    **{name: name for name in ("iterations", "columns", "cuts")},
+    "master_time": "master (s)",
+    "subproblem_time": "subproblems (s)",
+}
 
 
 def tables(runs: pd.DataFrame) -> Iterator[Table]:
-    """Yield the four, of which any may have no rows."""
-    yield from (make(runs) for make in (_bounds, _dominance, _model_size, _instances) if len(runs))
+    """Yield the five, of which any may have no rows."""
+    yield from (make(runs) for make in (_bounds, _dominance, _model_size, _effort, _instances) if len(runs))
 
 
 def _bounds(runs: pd.DataFrame) -> Table:
@@ -86,6 +91,20 @@ def _model_size(runs: pd.DataFrame) -> Table:
     caption = "Mean size of the model as built, before the solver's presolve and any cuts or columns."
     header = ["instances", "method", *_SIZES.values(), "build (s)"]
     return Table("model-size", caption, header, _without_repeats(rows), (0, 1))
+
+
+def _effort(runs: pd.DataFrame) -> Table:
+    runs = runs.dropna(subset="iterations")
+    means = runs.groupby(["instance_class", "size", "method"], sort=False)[list(_EFFORT)].mean()
+    with_class = runs.instance_class.nunique() > 1
+    rows = [
+        [group_name(name, size, with_class), method, *map(figure, values)]
+        for (name, size, method), values in means.sort_index(level=[0, 1], sort_remaining=False).iterrows()
+    ]
+    caption = "Mean work of the decompositions. An iteration solves each subproblem once."
+    return Table(
+        "decomposition", caption, ["instances", "method", *_EFFORT.values()], _without_repeats(rows), (0, 1)
+    )
 
 
 def _instances(runs: pd.DataFrame) -> Table:

@@ -40,10 +40,10 @@ def _stacked(title: str, side: str) -> str:
     )
 
 
-def tabular(table: Table) -> str:
+def tabular(table: Table, setting: str = "") -> str:
     """A wide table gets small type and stacked titles.
 
-    A long one becomes several, between which pages can break.
+    A long one becomes several, between which pages can break. `setting` goes below, after the legend.
     """
     widths = [max(len(row[k]) for row in table.rows or [table.header]) for k in range(len(table.header))]
     sides = ["l" if k in table.text_columns else "r" for k in range(len(widths))]
@@ -61,8 +61,8 @@ def tabular(table: Table) -> str:
     if wide:
         padding = 2 if sum(max(width, 6) + 3 for width in widths) > _SMALL_LINE_CHARACTERS else 5
         lines = [rf"{{\footnotesize\setlength{{\tabcolsep}}{{{padding}pt}}%", *lines[:-1], lines[-1] + "}"]
-    if table.legend:
-        lines.append(rf"\par\smallskip{{\footnotesize {escaped(' '.join(table.legend))}\par}}")
+    if below := " ".join([*table.legend, setting]).strip():
+        lines.append(rf"\par\smallskip{{\footnotesize {escaped(below)}\par}}")
     return "\n".join([f"% {escaped(table.caption)}", *lines]) + "\n"
 
 

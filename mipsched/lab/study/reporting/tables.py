@@ -19,6 +19,7 @@ NAMES = {
     "bounds",
     "dominance",
     "model-size",
+    "decomposition",
     "instances",
     "warm-start",
     "tests",

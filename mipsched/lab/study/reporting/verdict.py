@@ -13,6 +13,16 @@ from ..validity import invalid_methods, ranked
 from .formats import figure, percent, probability
 
 _SIGNIFICANT = 0.05
+_FEW_ARCS_A_JOB = 2
+_LIBRARIES = {"highs": "highspy", "scip": "pyscipopt"}
+_TITLES = {
+    "highspy": "HiGHS",
+    "pyscipopt": "PySCIPOpt",
+    "ortools": "OR-Tools",
+    "pyomo": "Pyomo",
+    "python": "Python",
+}
+_ON_CP_SAT = ("auto", "cp", "lns", "two-phase")
 
 
 def verdict(results: Results) -> list[str]:
@@ -24,6 +34,7 @@ def verdict(results: Results) -> list[str]:
     if invalid := sorted(invalid_methods(runs)):
         sentences.append(f"Invalid, and ranked nowhere: {', '.join(invalid)}.")
     sentences += _on_methods(ranked(runs))
+    sentences += _on_reductions(runs)
     classes = ranked(runs).groupby("instance_class")
     for name, own in classes:
         sentences += [f"On {name}: {each}" if len(classes) > 1 else each for each in _on_bounds(own)]
@@ -44,6 +55,39 @@ def scope(results: Results) -> str:
         " to ".join(dict.fromkeys(f"{end:,g}" for end in (each[0], each[-1]))) for each in (sizes, limits)
     )
     return f"{results.planned:,} runs on {what}, with {jobs} jobs and {seconds} s for each run."
+
+
+def setting(results: Results) -> str:
+    """Say by which solvers, versions and machine the runs were made, and within which limits."""
+    runs, methods = results.runs, results.manifest["methods"]
+    used = {_LIBRARIES.get(name, name) for name in runs.solver if name}
+    if used:
+        used.add("pyomo")
+    if any(each["name"].rpartition(":")[2] in _ON_CP_SAT for each in methods):
+        used.add("ortools")
+    parts = []
+    for each in results.environments:
+        versions, hardware = each["versions"], each["hardware"]
+        names = ["mipsched", *sorted(used), "python"]
+        software = ", ".join(f"{_TITLES.get(name, name)} {versions.get(name, '')}".strip() for name in names)
+        machine = f"{hardware['processor']}, {hardware['cores']} cores, {hardware['memory_gb']} GB"
+        parts.append(f"{software}; on {machine}, {hardware['system']}.")
+    seconds, threads = (
+        " or ".join(f"{value:,g}" for value in sorted({each[name] for each in methods}))
+        for name in ("time_limit", "threads")
+    )
+    return " ".join([*parts, f"Time limit {seconds} s, on {threads} thread{'s' * (threads != '1')}."])
+
+
+def _on_reductions(runs: pd.DataFrame) -> Iterator[str]:
+    reduced = runs.dropna(subset="arcs_left")
+    if len(settled := reduced[reduced.arcs_left <= _FEW_ARCS_A_JOB * reduced["size"]]):
+        yield (
+            f"In {len(settled)} of its {len(reduced)} runs, reduce left little but one schedule: "
+            f"{(settled.arcs_left / settled['size']).mean():.1f} arcs a job. "
+            "Even a model with no rows against overlap can prove those, so they do not rank the "
+            "formulations. Try sublimate = false, or more jobs."
+        )
 
 
 def _on_methods(runs: pd.DataFrame) -> Iterator[str]:
