@@ -1,10 +1,11 @@
 """Confirms a result from anywhere: its schedule, and what it says about it."""
 
 import math
+from contextlib import suppress
 from typing import Any
 
 from .core.atomic import PathLike
-from .core.errors import ScheduleFault
+from .core.errors import InputError, ScheduleFault
 from .core.problem import Instance, load
 from .core.registry import problem_of
 from .core.result import Result
@@ -31,7 +32,25 @@ def read_with_additions(instance: Instance, path: PathLike) -> tuple[Result, Any
 def check(instance: Instance, result: Result | PathLike) -> float:
     """Return the cost of a result or of a plan's table, or raise ScheduleFault with the first fault."""
     if not isinstance(result, Result):
-        result = read_claim(instance, result)
+        result, plan = read_with_additions(instance, result)
+        if plan:
+            plan.require_right()
+            instance = plan.instance
+    return checked(instance, result)[1]
+
+
+def checked(instance: Instance, result: Result) -> tuple[Instance, float]:
+    """Return a result's cost, with the form of the instance that it is a result of."""
+    try:
+        return instance, _cost(instance, result)
+    except ScheduleFault:
+        with suppress(ScheduleFault, InputError):
+            if earlier := steward_of(instance).earlier_form():
+                return earlier, _cost(earlier, result)
+        raise
+
+
+def _cost(instance: Instance, result: Result) -> float:
     if not result.schedule:
         raise ScheduleFault("the result holds no schedule")
     if result.status in ("infeasible", "unknown"):

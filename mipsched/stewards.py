@@ -3,6 +3,7 @@
 from typing import Any
 
 from .core.errors import ScheduleFault
+from .core.problem import Instance
 from .core.run import Run
 
 
@@ -14,6 +15,10 @@ class Steward:
 
     def finish(self, run: Run[Any], method: object) -> None:
         """Have the last word on a run that is over."""
+
+    def earlier_form(self) -> Instance | None:
+        """Return the instance as an earlier release rounded it. What was stored then must still check."""
+        return None
 
     def worded(self, fault: ScheduleFault) -> ScheduleFault:
         """Return a checker's fault as the instance's owner would say it."""

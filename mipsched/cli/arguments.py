@@ -18,6 +18,7 @@ from .display import printable
 if TYPE_CHECKING:
     from ..core.budget import Budget
     from ..core.problem import Instance
+    from ..planner.model.account import Account
 
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
 
@@ -40,26 +41,42 @@ class Reader:
 
     path: str
     settings: dict[str, Any]
-    warnings: list[str] = field(default_factory=list)
-    """Of what has been read. They are printed last, where they are seen."""
+    accounts: "list[Account]" = field(default_factory=list)
+    """Of what has been read. The warnings are printed last, where they are seen."""
 
     def __call__(self, budget: "Budget | None" = None) -> "Instance":
         from ..core.supervisor import read_within
         from ..files.instances import read
         from ..planner.model.book import book_of
 
-        work = functools.partial(read, self.path, **self.settings)
+        settings = {name: value for name, value in self.settings.items() if name != "save_reading"}
+        work = functools.partial(read, self.path, **settings)
         instance = read_within(budget, work, self.path) if budget else work()
         if reading := book_of(instance).reading:
             print(*map(printable, reading), sep="\n", end="\n\n", file=sys.stderr)
-        self.warnings.extend(book_of(instance).warnings)
+        self.accounts.append(book_of(instance).account)
+        if path := self.settings.get("save_reading"):
+            from .questions import save_reading
+
+            save_reading(self.accounts[-1], path)
         return instance
 
 
 def require_new_file(out: Path, suffixes: tuple[str, ...], read: Reader) -> None:
     """Fail before the work if `out` cannot be written, or would replace one of the inputs."""
     require_writable(out, suffixes)
-    tables = ("setups", "setup_costs", "lines", "rates", "shifts", "downtime")
+    tables = (
+        "setups",
+        "setup_costs",
+        "lines",
+        "rates",
+        "shifts",
+        "downtime",
+        "items",
+        "routings",
+        "crews",
+        "tools",
+    )
     for given in (read.path, *map(read.settings.get, tables)):
         if given and out.exists() and Path(given).exists() and out.samefile(given):
             raise InputError(f"{out}: that would overwrite the input. Give --out another name")
@@ -148,13 +165,45 @@ def _reading_flags(
     freeze: Annotated[
         str | None, Option(metavar="LENGTH", help="Orders: keep the previous plan for this long, such as 4h.")
     ] = None,
+    items: Annotated[str | None, Option(metavar="FILE", help="Orders: the item master.")] = None,
+    routings: Annotated[str | None, Option(metavar="FILE", help="Orders: each item's operations.")] = None,
+    crews: Annotated[str | None, Option(metavar="FILE", help="Orders: the table of crews.")] = None,
+    tools: Annotated[str | None, Option(metavar="FILE", help="Orders: the copies of each tool.")] = None,
+    reading: Annotated[
+        str | None, Option(metavar="FILE.toml", help="Orders: read the tables as this says.")
+    ] = None,
+    save_reading: Annotated[
+        str | None, Option(metavar="FILE.toml", help="Orders: save how the tables were read.")
+    ] = None,
+    role: Annotated[
+        list[str] | None, Option(metavar="SHEET=ROLE", help="Orders: what a sheet holds; repeat it.")
+    ] = None,
+    hidden_rows: Annotated[
+        str | None, Option(metavar="use|skip", help="Orders: what to do with hidden rows.")
+    ] = None,
+    clock_times: Annotated[
+        str | None, Option(metavar="decimal|minutes", help="Orders: how to read a shift from 8.25.")
+    ] = None,
+    day_length: Annotated[
+        str | None, Option(metavar="LENGTH", help="Orders: the work in a day, such as 8h.")
+    ] = None,
+    shift_length: Annotated[str | None, Option(metavar="LENGTH", help="Orders: the work in a shift.")] = None,
+    rounding: Annotated[
+        str | None,
+        Option(metavar="auto|up|second", help="Orders: round durations up to a minute, or to seconds."),
+    ] = None,
+    progress_by: Annotated[
+        str | None, Option(metavar="status|plan", help="Orders: what says how far the previous plan has got.")
+    ] = None,
 ) -> None:
     """Declares, by its signature, the flags with which every command reads instances."""
 
 
-def takes_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
+def takes_reading_flags(command: Callable[..., None], saves: bool = False) -> Callable[..., None]:
     """Give a command the flags for reading instances. Its first parameter gets them."""
-    flags = inspect.signature(_reading_flags).parameters.values()
+    flags = [
+        f for f in inspect.signature(_reading_flags).parameters.values() if saves or f.name != "save_reading"
+    ]
 
     @functools.wraps(command)
     def wrapper(**given: Any) -> None:
@@ -167,23 +216,29 @@ def takes_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
 def reads_instance(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command INSTANCE and the flags for reading it. Its first parameter gets a `Reader`."""
 
-    @functools.wraps(command)
-    def wrapper(reading: dict[str, Any], instance: str, **given: Any) -> None:
-        read = Reader(instance, reading)
+    def run(read: Reader, given: dict[str, Any]) -> None:
         try:
             command(read, **given)
         finally:
             with suppress(OSError):
                 sys.stdout.flush()
-            for warning in read.warnings:
+            for warning in (warning for account in read.accounts for warning in account.warnings):
                 print(f"warning: {printable(warning)}", file=sys.stderr)
+
+    @functools.wraps(command)
+    def wrapper(flags: dict[str, Any], instance: str, **given: Any) -> None:
+        if not (sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()):
+            return run(Reader(instance, flags), given)
+        from .questions import with_questions
+
+        return with_questions(lambda read: run(read, given), functools.partial(Reader, instance), flags)
 
     argument = Argument(metavar="INSTANCE", help="A file; wt40.txt#3 picks one of many.")
     first = [
-        inspect.Parameter("reading", inspect.Parameter.KEYWORD_ONLY),
+        inspect.Parameter("flags", inspect.Parameter.KEYWORD_ONLY),
         inspect.Parameter("instance", inspect.Parameter.KEYWORD_ONLY, annotation=Annotated[str, argument]),
     ]
-    return takes_reading_flags(_with_parameters(wrapper, [*first, *_own_parameters(command)]))
+    return takes_reading_flags(_with_parameters(wrapper, [*first, *_own_parameters(command)]), saves=True)
 
 
 def _own_parameters(command: Callable[..., None]) -> list[inspect.Parameter]:

@@ -19,7 +19,7 @@ def command(
     ] = None,
 ) -> None:
     """Confirm that a result keeps every rule and costs what it says, or cost a plan that you edited."""
-    from ..checking import check, read_with_additions
+    from ..checking import checked, read_with_additions
     from ..files.results import RESULT_SUFFIXES, save
     from ..planner.writing.digest import digest_of
     from ..planner.writing.plan_files import write_plan
@@ -30,7 +30,11 @@ def command(
         require_new_file(out, RESULT_SUFFIXES, read)
     instance = read()
     claim, edited = read_with_additions(instance, result)
-    cost = check(instance, claim)
+    if edited and not out:
+        edited.require_right()
+    instance, cost = checked(edited.instance if edited else instance, claim)
+    if edited and edited.wrong:
+        print(display.printable(f"warning: {edited.wrong}. With new times:"))
     print(f"valid: the schedule costs {display.number(cost)}")
     if claim.bound is not None:
         print("Only the schedule has been checked. `check` cannot vouch for the bound, or for a proof.")

@@ -28,7 +28,7 @@ def command(
     from ..core.atomic import require_writable
     from ..core.records import parse
     from ..files.instances import write
-    from ..planner.writing.templates import TemplateOptions, plant_template, template
+    from ..planner.writing.templates import TemplateOptions, plant_template, staged_template, template
     from ..planner.writing.workbooks import write_workbook
 
     if kind in ("template", "orders"):
@@ -39,7 +39,11 @@ def command(
         if out.exists():
             raise InputError(f"{out}: it exists, and may hold your orders")
         count = _ORDERS_A_LINE * (options.lines or 1) if jobs is None else jobs
-        if options.lines:
+        if options.stages == 2:
+            raise InputError("template: stages: the examples have 1 or 3")
+        if options.stages == 3:
+            write_workbook(out, staged_template(count, seed, options.lines or 2))
+        elif options.lines:
             write_workbook(out, plant_template(count, seed, options.lines, options.families))
         else:
             write_workbook(out, template(count, seed, options.families))

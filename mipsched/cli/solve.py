@@ -112,7 +112,7 @@ def _print(instance: "Instance", result: "Result") -> None:
         "status": result.status + _caveat(result),
         "objective": display.number(result.objective),
         "bound": display.number(result.bound),
-        "gap": display.percent(result.gap),
+        "gap": ", ".join(filter(None, (display.percent(result.gap), digest.caveat))),
         **display.figures(result),
         **digest.comparisons,
         "runtime": f"{result.runtime:.2f} s",
@@ -133,11 +133,12 @@ def _draw(instance: "Instance", result: "Result", path: Path) -> None:
     from ..core.registry import problem_of
     from ..drawing import figures as drawing
     from ..drawing.floor import floor_figure
-    from ..planner.writing.gantt import planners_chart
+    from ..planner.writing.gantt import planners_chart, title_of
 
-    title = f"{instance.name}: cost {display.number(result.objective)}, {result.status}"
+    title = f"cost {display.number(result.objective)}, {result.status}"
     if result.status != "optimal" and result.gap is not None:
         title += f", gap {display.percent(result.gap)}"
+    title = f"{instance.name}: {title_of(instance, result) or title}"
     if chart := planners_chart(instance, result.as_schedule()):
         drawing.save(floor_figure(chart, title), path)
     else:

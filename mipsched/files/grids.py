@@ -8,7 +8,9 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import datetime, time
+from functools import lru_cache
 from itertools import islice
+from pathlib import PurePath
 from typing import Any
 
 from ..core.errors import InputError
@@ -44,12 +46,21 @@ class Grid:
     merged: frozenset[tuple[int, int]] = frozenset()
     """The row and the index of each cell that has its value from a merged range."""
     counts_from_1904: bool = False
+    role: str = ""
+    """What it holds, once that is known."""
+    header_row: int | None = None
+    """The number of its header's row, if the user has said."""
+
+    @property
+    def label(self) -> str:
+        """The name of its sheet, or else of its file."""
+        return self.name or PurePath(self.origin).name
 
     def doubt(self, cause: str, line: int | None = None, *choices: Choice, **more: Any) -> Doubt:
         """Return a doubt in this table. A row below 0 is one that the planner has added on the board."""
         if line and line < 0:
             return Doubt(cause, choices, "the rush order", **more)
-        return Doubt(cause, choices, self.origin, self.name, f"{self.noun} {line}" if line else "", **more)
+        return Doubt(cause, choices, self.origin, self.label, f"{self.noun} {line}" if line else "", **more)
 
     def error(self, cause: str, line: int | None = None, *choices: Choice) -> Question:
         return Question(self.doubt(cause, line, *choices))
@@ -67,6 +78,7 @@ def cleaned(value: Any) -> Cell:
     return value.strip() or None
 
 
+@lru_cache(2**14)
 def folded(text: str) -> str:
     """Return a text in lower case, without accents and with single spaces."""
     letters = unicodedata.normalize("NFD", text.casefold())
@@ -75,7 +87,7 @@ def folded(text: str) -> str:
 
 def key_of(name: str) -> str:
     """Return what spellings of one name have in common."""
-    return " ".join(name.casefold().split())
+    return " ".join((name if name.isascii() else unicodedata.normalize("NFKC", name)).casefold().split())
 
 
 def finder(names: Iterable[str]) -> Callable[[str], str | None]:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 # The planner's wing lies above this one, and plugs its format in by name, as a problem does its methods.
 _TABLES: Format = load("mipsched.planner.reading.table_format:FORMAT")
 _READ_FRAME = "mipsched.planner.reading.table_format:read_frame"
+_AS_READ_BEFORE = "mipsched.planner.reading.table_format:as_read_before"
 _WRITE_WORKBOOK = "mipsched.planner.writing.templates:write_orders"
 
 FORMATS = {
@@ -49,6 +50,8 @@ def read(path: "PathLike | pd.DataFrame", format: str | None = None, **settings:
         return load(_READ_FRAME)(path, **settings)
     encoding = settings.pop("encoding", None)
     source = Source.open(path, encoding and str(encoding))
+    if "reading" in settings:
+        source = load(_AS_READ_BEFORE)(source, settings["reading"])
     failures = []
     for candidate in _candidates(source, format):
         try:

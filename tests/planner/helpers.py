@@ -1,10 +1,16 @@
 """Looks at instances and plans in a planner's terms."""
 
+from dataclasses import replace
 from datetime import datetime, timedelta
+from pathlib import Path
 
 import mipsched
+from mipsched.files.grids import text_grid
+from mipsched.files.source import Source
 from mipsched.files.written_numbers import UNITS
 from mipsched.planner.planning.floor import floor_of
+from mipsched.planner.reading.table_format import read_grids
+from mipsched.planner.reading.tables.meanings import is_title
 from mipsched.planner.writing.plan_sheets import plan_sheet
 from mipsched.single_machine.instance import START
 
@@ -53,3 +59,29 @@ def warning(instance):
     """Return the only warning."""
     (text,) = instance.warnings
     return text
+
+
+def end_of_the_only_order(instance):
+    floor = floor_of(instance)
+    return floor.clock.moment(floor.schedule([floor.timed(0, [0])]).rows[0]["end"])
+
+
+def grids(**sheets):
+    """Return a workbook's sheets from CSV texts. An underscore in a name is a space."""
+    sources = {name.replace("_", " "): Source(Path("book"), text.encode()) for name, text in sheets.items()}
+    return [
+        replace(text_grid(source, is_title), origin=f"sheet {name!r}", name=name)
+        for name, source in sources.items()
+    ]
+
+
+def book(given=None, **sheets):
+    """Return the instance of such a workbook, with time 0 on MONDAY."""
+    return read_grids("book", grids(**sheets), {"start": MONDAY, **(given or {})})
+
+
+def lines_of(instance, job):
+    floor = floor_of(instance)
+    return [
+        name for name, runs in zip(floor.lines, floor.runs[:, instance.position[job]], strict=True) if runs
+    ]

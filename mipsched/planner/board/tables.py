@@ -137,11 +137,7 @@ class ScenarioTables:
         if self.sheets.orders.decimal_hint and not settings.decimal:
             settings = settings.model_copy(update={"decimal": "point"})
         hidden = {grid.name for grid in self.uploaded if grid.hidden}
-        unused = [
-            g.name
-            for g in grids
-            if settings.sheet and f"sheet {g.name!r} is not used" in self.sheets.account.remarks
-        ]
+        unused = [grid.name for grid in self.sheets.unused if settings.sheet]
         ignored = [name for name in (*settings.ignore, *unused) if name not in hidden]
         sheets = _as_sheets(grids, settings.model_copy(update={"ignore": ignored}))
         write_workbook(path, sheets | ({EDITS: edit_sheet(made)} if (made := self._edits(pins)) else {}))
@@ -164,7 +160,7 @@ def _as_sheets(grids: Sequence[Grid], settings: TableSettings) -> dict[str, Shee
                 name += "'"
             sheets[name] = Sheet(first, rest)
     rows: list[list[Cell]] = []
-    for name, value in settings.model_dump(exclude_defaults=True, exclude={"sheet"}).items():
+    for name, value in settings.model_dump(exclude_defaults=True, exclude={"sheet", "reading"}).items():
         values = [f"{key}={each}" for key, each in value.items()] if isinstance(value, dict) else value
         rows += [
             [name.replace("_", " "), each] for each in (values if isinstance(values, list) else [values])

@@ -12,7 +12,8 @@ from ..model.clock import Clock
 from ..model.wording import amount, listed
 from ..planning.floor import Floor
 from ..planning.moves import delayed
-from ..planning.report import change_of, headlines, reason_for_lateness
+from ..planning.reasons import reasons_for_lateness
+from ..planning.report import change_of, headlines
 from ..writing.gantt import family_colours
 from ..writing.plan_sheets import cell_text
 from .board import Board
@@ -94,7 +95,7 @@ def _reading(board: Board) -> View:
     uses = {use.title: use for use in floor.book.account.columns}
     for column in view["columns"]:
         if use := uses.get(column["title"]):
-            column |= {"field": use.field, "how": use.how}
+            column |= {"field": next(iter(use.fields), None), "how": use.how}
     return view | {
         "orders": len(floor.jobs),
         "lines": floor.lines,
@@ -184,7 +185,11 @@ def details_of(plan: CheckedPlan, order: str) -> View:
         "Cost": ", ".join(f"{amount(value / scale)} {name}" for name, value in costs.items() if value) or "0",
         "Change": change_of(floor, slot),
     }
-    why = f"It is pinned at {text(slot.start)}." if order in plan.pins else reason_for_lateness(floor, own, k)
+    why = (
+        f"It is pinned at {text(slot.start)}."
+        if order in plan.pins
+        else reasons_for_lateness(floor, plan.schedule, plan.slots).get(job)
+    )
     facts |= {title: cell_text(cells[job]) for title, cells in floor.book.carried if title not in facts}
     return {
         "facts": [[name, value] for name, value in facts.items() if value],

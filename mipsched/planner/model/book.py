@@ -1,6 +1,6 @@
 """An instance that remembers the planner's tables, so that its plan can speak the same language."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, NamedTuple
@@ -12,10 +12,15 @@ from ...single_machine.instance import SingleMachine
 from ...stewards import Steward
 from .account import Account
 from .clock import Clock
+from .edits import Edit
 from .plant import LONE_LINE, Operation, PlanRow
 
 DONE = "done"
 """The table in which a plan lists the orders that were done before it, so that they stay done."""
+
+
+CLOCK = "clock"
+"""The entry of a result's stats that says how its times count."""
 
 
 class Placement(NamedTuple):
@@ -25,6 +30,7 @@ class Placement(NamedTuple):
     start: int
     end: int
     late: bool | None = None
+    cleaned: bool = False
 
 
 class Previous(NamedTuple):
@@ -66,6 +72,12 @@ class Book:
     available: int = 0
     """The name of a single machine, and the time from which it is free. Its initial setups include that."""
     previous: Previous | None = None
+    now: int = 0
+    running: frozenset[int] = frozenset()
+    pinned: frozenset[int] = frozenset()
+    edits: Sequence[Edit] = ()
+    rounded_up: "Callable[[], Orders | PlantOrders] | None" = None
+    """Reads the tables again with every duration rounded up to a minute, as stored plans may have them."""
 
     @property
     def warnings(self) -> list[str]:

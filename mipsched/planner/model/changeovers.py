@@ -1,6 +1,8 @@
 """A table of changeovers between its own names, and the amount that it gives each pair of the orders'."""
 
-from collections.abc import Sequence
+import math
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import chain
@@ -21,6 +23,54 @@ ANY = "*"
 ABSENT = -2
 """In a matrix of amounts, a pair that the table does not give."""
 MIRROR = Choice("missing_setups", "mirror", when="each takes as long as the other way round")
+DIRECTIONS = {
+    **dict.fromkeys(
+        [
+            "wider",
+            "wide",
+            "higher",
+            "high",
+            "larger",
+            "large",
+            "bigger",
+            "thicker",
+            "longer",
+            "heavier",
+            "hotter",
+            "rising",
+            "up",
+            "increase",
+            "increasing",
+            "breiter",
+            ">",
+            "+",
+        ],
+        1,
+    ),
+    **dict.fromkeys(
+        [
+            "narrower",
+            "narrow",
+            "lower",
+            "low",
+            "smaller",
+            "small",
+            "thinner",
+            "shorter",
+            "lighter",
+            "colder",
+            "cooler",
+            "falling",
+            "down",
+            "decrease",
+            "decreasing",
+            "schmaler",
+            "<",
+        ],
+        -1,
+    ),
+}
+"""Names that stand for any value above, or below, the one before."""
 STARTS = ("", "start", "(start)", "initial", "init", "idle", "none", "-")
 
 
@@ -91,6 +141,8 @@ def spread(
     if mirror:
         back = _looked_up(amounts, _places(amounts.sources, names), _places(amounts.targets, befores)).T
         np.copyto(codes, back, where=(codes == MISSING) & ~free)
+    for mask, code in _by_direction(amounts, befores, names):
+        codes[mask & (codes == MISSING) & ~free] = code
     given = np.count_nonzero(codes != MISSING)
     any_row, any_column = _places(amounts.sources, [ANY]), _places(amounts.targets, [ANY])
     for wild_rows, wild_columns in ((rows, any_column), (any_row, columns), (any_row, any_column)):
@@ -101,6 +153,36 @@ def spread(
     stays = free & np.array([True] * len(names) + [current is not None for current in currents])[:, None]
     matrix[stays & (matrix == FORBIDDEN)] = 0  # an x on the diagonal says that there is no changeover
     return matrix, bool(np.count_nonzero(codes != MISSING) > given)
+
+
+def _by_direction(amounts: Amounts, befores: list[str], names: list[str]) -> Iterator[tuple[np.ndarray, int]]:
+    """Yield the pairs and the code of each row such as `* to wider` or `wide to narrow`."""
+    own = set(map(key_of, names))
+    for j, target in enumerate(map(key_of, amounts.targets)):
+        if target not in DIRECTIONS or target in own:
+            continue
+        if DIRECTIONS.keys() >= own - {""} or not any(re.search(r"[0-9]", name) for name in names):
+            continue
+        old, new = (np.array([_size(name) for name in each]) for each in (befores, names))
+        that_way = DIRECTIONS[target] * (new - old[:, None]) > 0
+        sources = [
+            (key_of(label), code) for label, code in zip(amounts.sources, amounts.codes[:, j], strict=True)
+        ]
+        for source, code in sorted(sources, key=lambda pair: not pair[0][:1].isdigit()):
+            is_any = source in (ANY, "", "any") or DIRECTIONS.get(source) == -DIRECTIONS[target]
+            if code != MISSING:
+                yield (
+                    that_way & np.array([is_any or key_of(name) == source for name in befores])[:, None],
+                    code,
+                )
+
+
+def _size(name: str) -> float:
+    """Return the number in a value such as `1250` or `0,5 mm`. One with none is neither above nor below."""
+    found = re.search(r"(?<![\w.,])-?[0-9]+(?:[.,][0-9]+)?(?![.,]?[0-9])|[0-9]+$", name)
+    if found and re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", found[0]):
+        return float(found[0].replace(",", ""))
+    return float(found[0].replace(",", ".")) if found else math.nan
 
 
 def _looked_up(amounts: Amounts, rows: list[list[int]], columns: list[list[int]]) -> np.ndarray:

@@ -1,7 +1,7 @@
 """The map between an instance's whole times and the planner's clock."""
 
 from dataclasses import dataclass, replace
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta, timezone
 from fractions import Fraction
 from functools import cached_property
 from zoneinfo import ZoneInfo
@@ -45,7 +45,14 @@ class Clock:
 
     def moment(self, ticks: int) -> datetime | int | float:
         """Return a time as the plant's clock shows it, or as a number if there is no calendar."""
-        return self.length(ticks) if self.start is None else self.wall_time(self.seconds(ticks))
+        return self.length(ticks) if self.start is None else self._unmistakable(self.seconds(ticks))
+
+    def _unmistakable(self, seconds: int) -> datetime:
+        """A time in the doubled hour keeps its offset from UTC."""
+        at = self.wall_time(seconds)
+        if self.zone and self.is_doubled(at):
+            return at.replace(tzinfo=timezone(at.replace(tzinfo=self.zone).utcoffset() or timedelta()))
+        return at
 
     def wall_time(self, seconds: int) -> datetime:
         """Return what the plant's clock shows so many seconds after time 0."""
@@ -80,8 +87,7 @@ class Clock:
         """Return a time as text that keeps its meaning under any time 0. A doubled one has its offset."""
         if self.start is None:
             return f"{seconds} s"
-        at = self.wall_time(seconds)
-        at = at.replace(tzinfo=self.zone) if self.is_doubled(at) else at
+        at = self._unmistakable(seconds)
         return at.isoformat(" ", "seconds" if at.second else "minutes")
 
     def read(self, written: str) -> int:

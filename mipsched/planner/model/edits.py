@@ -21,11 +21,22 @@ class RushOrder(Record):
     """By the titles of the orders' columns."""
 
 
+class Mark(Record):
+    """An operation was running on a line at `start` with `percent` done, or with 100 was done by then."""
+
+    kind: Literal["progress"] = "progress"
+    order: str
+    line: str
+    start: str
+    percent: float = Field(ge=0, le=100)
+
+
 class _Stretch(Record):
     line: str | None = None
     """With none, it holds for all."""
     start: str
-    end: str
+    end: str | None = None
+    """A breakdown with none lasts until further notice."""
 
 
 class Breakdown(_Stretch):
@@ -34,9 +45,10 @@ class Breakdown(_Stretch):
 
 class ExtraShift(_Stretch):
     kind: Literal["extra shift"] = "extra shift"
+    end: str
 
 
-Edit = Annotated[Pin | RushOrder | Breakdown | ExtraShift, Field(discriminator="kind")]
+Edit = Annotated[Pin | Mark | RushOrder | Breakdown | ExtraShift, Field(discriminator="kind")]
 
 E = TypeVar("E")
 

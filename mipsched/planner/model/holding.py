@@ -7,6 +7,7 @@ import numpy as np
 from ...files.doubts import Doubt
 from ...files.written_numbers import UNITS
 from ...lines import WorkingTime
+from ...single_machine.instance import Job
 from .account import Account
 from .progress import Progress
 from .ticks import TickedPlant
@@ -34,7 +35,8 @@ def hold_in_place(plant: TickedPlant, progress: Progress, account: Account, orig
                 sequences.setdefault(m, []).append((j, start // tick))
         if (coming := progress.next_up.get(line.name)) and line.available * tick <= progress.now:
             _credit_changeover(plant, m, position[coming], (progress.rows[coming].start or 0) // tick)
-    if sequences and (delayed := _freeze(plant, sequences, progress.now // tick)):
+    delayed = _freeze(plant, sequences, progress.now // tick) if sequences else []
+    if delayed := [j for j in delayed if plant.orders[j].job.id not in progress.running]:
         cause = (
             f"frozen order(s) {listed([plant.orders[j].job.id for j in delayed])} cannot start as planned. "
             "They keep their line and sequence, and start as soon as they can"
@@ -47,7 +49,12 @@ def _keep_running(plant: TickedPlant, m: int, j: int, start: int) -> None:
     """Let an order go on that is set up and running on a line."""
     line, order = plant.lines[m], plant.orders[j]
     nothing = np.zeros_like(line.first_times)
-    plant.lines[m] = line._replace(available=start, family=None, first_times=nothing, first_costs=nothing)
+    plant.lines[m] = line._replace(
+        available=min(start, line.available) if line.rules.get("unlimited") else start,
+        family=None,
+        first_times=nothing,
+        first_costs=nothing,
+    )
     plant.orders[j] = order._replace(job=replace(order.job, release=start), start=None)
 
 
@@ -71,6 +78,8 @@ def _freeze(plant: TickedPlant, sequences: Sequences, now: int) -> list[int]:
         order, name = plant.orders[j], plant.lines[m].name
         job = replace(order.job, release=max(order.job.release, start))
         plant.orders[j] = order._replace(job=job, durations={name: order.durations[name]})
+    if any(line.rules for line in plant.lines) or any(order.rules for order in plant.orders):
+        return _freeze_together(plant, sequences)
     free_plant, delayed = (
         replace(plant, orders=[each._replace(deadline=None) for each in plant.orders]).plant(),
         [],
@@ -90,3 +99,32 @@ def _freeze(plant: TickedPlant, sequences: Sequences, now: int) -> list[int]:
                 tick, line = UNITS[plant.clock.tick], plant.lines[m]
                 plant.lines[m] = line._replace(hours=line.hours.closed(end * tick, now * tick))
     return delayed
+
+
+def _freeze_together(plant: TickedPlant, sequences: Sequences) -> list[int]:
+    """Where lines depend on each other, the held orders are timed as a plant of their own."""
+    from ...lines.timing import best_schedule
+
+    held = [pair for m in range(len(plant.lines)) for pair in sequences.get(m, ())]
+    names, alone = {plant.orders[j].job.id for j, _ in held}, []
+    for j, _ in held:
+        order = plant.orders[j]
+        links = tuple(
+            replace(link, max_lag=None) for link in order.rules.get("after", ()) if link.job in names
+        )
+        alone.append(
+            order._replace(
+                job=Job(order.job.id, 0, order.job.release),
+                deadline=None,
+                rules={**order.rules, "after": links},
+            )
+        )
+    places = iter(range(len(held)))
+    rows = best_schedule(
+        replace(plant, orders=alone).plant(),
+        [[next(places) for _ in sequences.get(m, ())] for m in range(len(plant.lines))],
+    ).rows
+    starts = {row["job"]: row["start"] for row in rows}
+    for j, _ in held:
+        plant.orders[j] = plant.orders[j]._replace(start=starts[plant.orders[j].job.id])
+    return [j for j, start in held if plant.orders[j].start != start]

@@ -21,12 +21,30 @@ LONE_LINE = "Line 1"
 """What a plan calls the only line, if no table names it."""
 
 
+class CleaningRule(NamedTuple):
+    every: int
+    time: int
+    cost: Fraction = Fraction(0)
+    since: int | None = None
+
+
+class WorkCrew(NamedTuple):
+    name: str
+    shifts: list[tuple[int, WorkingHours]]
+    """So many people keep those hours."""
+
+
 @dataclass(frozen=True)
 class ProductionLine:
     name: str
     available: int = 0
     current: Current = None
     hours: WorkingHours = field(default_factory=WorkingHours)
+    unlimited: bool = False
+    """Outside work, where any number of orders run at once."""
+    setup_crew: Mapping[str, int] = field(default_factory=dict)
+    setups_pause: bool = True
+    cleaning: CleaningRule | None = None
 
 
 class Status(Enum):
@@ -58,6 +76,15 @@ class Work(NamedTuple):
     """Its own, whatever ran before."""
 
 
+class Wait(NamedTuple):
+    """For an earlier operation, of which `percent` must be done."""
+
+    earlier: str
+    least: int = 0
+    most: int | None = None
+    percent: int = 100
+
+
 @dataclass(frozen=True)
 class Operation:
     """An order's work on one line. One that is over has no more than its cells and its status."""
@@ -81,6 +108,34 @@ class Operation:
     early_cost: Fraction = Fraction(0)
     late_cost: Fraction = Fraction(0)
     """Both for a second."""
+    order: str = ""
+    number: str | None = None
+    """Its place in its order's route, if that has one."""
+    links: Sequence[Wait] = ()
+    tail: int = 0
+    """The time after its end at which its order counts as done."""
+    tools: Sequence[str] = ()
+    crew: Mapping[str, int] = field(default_factory=dict)
+    left: Fraction | None = None
+    """The share of the run that remains, if that is known."""
+    time_left: int | None = None
+    actual_start: int | None = None
+    actual_end: int | None = None
+
+    @property
+    def states_its_rest(self) -> bool:
+        return self.left is not None or self.time_left is not None
+
+    def remaining(self) -> Mapping[str, Work]:
+        """Return the work that is left. One that is under way has had its setup."""
+        if not self.states_its_rest:
+            return self.work
+        return {
+            line: Work(
+                self.time_left or run * (self.left or 0), 0 if self.status is Status.STARTED else setup
+            )
+            for line, (run, setup) in self.work.items()
+        }
 
     def text(self, column: int | None) -> str:
         return "" if column is None else text_of(self.cells[column])
@@ -98,6 +153,12 @@ class PlanRow(NamedTuple):
     changeover_start: int | None = None
     changeover: int | None = None
     lateness: int | None = None
+    since_cleaning: int | None = None
+    """The line's work since its last cleaning, at this row's end."""
+
+    @property
+    def cleaned(self) -> bool:
+        return text_of(self.cells.get("cleaned")).lower() in ("yes", "true", "x", "1")
 
 
 class EarlierPlan(NamedTuple):
@@ -114,6 +175,8 @@ class Present:
     now: int = 0
     freeze: int = 0
     plan: EarlierPlan | None = None
+    is_followed: bool = False
+    """Whether that plan was made from these very statuses, so that it has the later word."""
 
 
 @dataclass(frozen=True)
@@ -134,6 +197,10 @@ class PlantModel:
     account: Account
     present: Present = field(default_factory=Present)
     edits: Sequence[Edit] = ()
+    crews: Sequence[WorkCrew] = ()
+    tools: Mapping[str, int] = field(default_factory=dict)
+    """The copies of each."""
+    rounding: str = "auto"
 
     def but(self, **changes: Any) -> "PlantModel":
         """Return a copy with some fields changed."""

@@ -1,13 +1,24 @@
 """How far the work has got by now: which orders are done, which are running, and which are frozen."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import partial
+from itertools import chain
 
 from ...files.doubts import Doubt, Question
 from ...files.grids import finder, text_of
 from .account import Account
+from .edits import Mark, only
 from .plant import OVER, EarlierPlan, Operation, PlanRow, PlantModel, Status
+from .rounding import whole_seconds
 from .wording import listed
+
+_WHOLE = (
+    "It goes on first, and is given its whole duration from now. "
+    "Say what is left in a column Remaining quantity, Remaining time or % complete"
+)
 
 
 @dataclass
@@ -34,11 +45,22 @@ class Progress:
     next_up: dict[str, str] = field(default_factory=dict)
     """The order to come on each line that stands idle by the plan. Its changeover may have begun."""
 
+    ended: dict[str, int] = field(default_factory=dict)
+    """When those ended that are done, where that is known."""
+    since_cleaning: dict[str, int] = field(default_factory=dict)
+    """By line, its work since its last cleaning, up to its running order."""
+
     def moved_by(self, seconds: int) -> "Progress":
         """Return the same with later times, because time 0 has moved back."""
         running = {order: (line, start + seconds) for order, (line, start) in self.running.items()}
         rows = {order: row._replace(start=(row.start or 0) + seconds) for order, row in self.rows.items()}
         return replace(self, now=self.now + seconds, running=running, rows=rows)
+
+    def keep_only(self, lines: Mapping[str, Collection[str]]) -> None:
+        """Forget where an operation was held, unless it is still to be planned on these lines."""
+        self.running = {name: at for name, at in self.running.items() if at[0] in lines.get(name, ())}
+        self.frozen = {line: [name for name in names if name in lines] for line, names in self.frozen.items()}
+        self.next_up = {line: name for line, name in self.next_up.items() if name in lines}
 
     def running_on(self, line: str) -> list[str]:
         return [order for order, (its, _) in self.running.items() if its == line]
@@ -52,17 +74,48 @@ def progress_of(model: PlantModel, account: Account) -> Progress:
 class _Tracker:
     def __init__(self, model: PlantModel, account: Account) -> None:
         self._model, self._account = model, account
-        self.progress, self._operations = Progress(model.present.now), {o.id: o for o in model.operations}
-        self._statuses = {each.id: each.status for each in model.operations}
-        self._has_statuses = any(self._statuses.values())
-        self._marks_starts = Status.STARTED in self._statuses.values()
+        self.progress, self._lines = Progress(model.present.now), {line.name: line for line in model.lines}
+        self._operations = {each.id: each for each in model.operations}
+        self._has_statuses = any(each.status or each.states_its_rest for each in model.operations)
+        self._marks_starts = any(each.status is Status.STARTED for each in model.operations)
+        self._marked_at: dict[str, int] = {}
+        for mark in only(Mark, model.edits):
+            self._take(mark)
+        self._statuses = {name: each.status for name, each in self._operations.items()}
         self._ran: list[PlanRow] = []
+        self._overdue: list[str] = []
         if model.present.plan:
             self._follow(model.present.plan)
         self._leave_out()
         for each in self.progress.open:
             if each.status is Status.STARTED and each.id not in self.progress.rows:
-                self._started_unplanned(each)
+                self._goes_on(each, None)
+        self._unfreeze_what_must_wait()
+
+    def _take(self, mark: Mark) -> None:
+        """The planner's word holds until an export says that the work is over, or how much of it is left."""
+        operation, at = self._operations.get(mark.order), self._model.clock.read(mark.start)
+        if operation is None or operation.status in OVER:
+            return
+        if mark.percent == 100:
+            operation = replace(operation, status=Status.DONE, actual_end=at)
+        elif mark.line in operation.work:
+            left = 1 - Fraction(str(mark.percent)) / 100 if mark.percent else None
+            if operation.states_its_rest and (left is None or (operation.left or 1) < left):
+                left = operation.left
+            rest = None if mark.percent else operation.time_left
+            work = {mark.line: operation.work[mark.line]}
+            operation = replace(
+                operation, status=Status.STARTED, work=work, left=left, time_left=rest, actual_start=at
+            )
+        self._operations[mark.order], self._marked_at[mark.order] = operation, at
+
+    def _follows(self, name: str) -> bool:
+        """Say whether the earlier plan has the last word on an operation."""
+        operation = self._operations[name]
+        if name in self._marked_at:
+            return self._marked_at[name] < self.progress.now
+        return self._model.present.is_followed or not self._has_statuses or operation.row < 0
 
     def _doubt(self, cause: str) -> None:
         plan = self._model.present.plan
@@ -82,7 +135,10 @@ class _Tracker:
     def _follow(self, plan: EarlierPlan) -> None:
         progress, statuses = self.progress, self._statuses
         self._ran += (
-            row for row in self._recognised(plan.done) if statuses.get(row.job) in (None, Status.DONE)
+            row
+            for row in self._recognised(plan.done)
+            if statuses.get(row.job) in (None, Status.DONE)
+            and not (row.job in statuses and self._operations[row.job].states_its_rest)
         )
         by_line: dict[str | None, list[PlanRow]] = {}
         for row in self._recognised(plan.rows):
@@ -90,11 +146,19 @@ class _Tracker:
                 cause = f"order {row.job} has no start or no end, so this is no plan to go on from"
                 raise Question(cause, origin=plan.origin)
             by_line.setdefault(row.line, []).append(row)
-        if not any(row.job in statuses for rows in by_line.values() for row in rows):
+        if by_line and not any(row.job in statuses for rows in by_line.values() for row in rows):
             self._doubt("none of its orders is in the file, so all of them count as done")
         for line, rows in by_line.items():
             self._along(line, sorted(rows, key=lambda row: row.start or 0))
+        if self._overdue:
+            self._doubt(
+                f"order(s) {listed(self._overdue)} were to be done by now, but have no status, so they "
+                "are planned again"
+            )
         last = {row.line: row for row in self._ran if row.line}
+        progress.ended = {row.job: min(row.end, progress.now) for row in self._ran if row.end is not None}
+        for line, row in last.items():
+            progress.since_cleaning.setdefault(line, row.since_cleaning or 0)
         progress.last = {line: self._cells_of(row) for line, row in last.items()}
         progress.finished = [
             row for row in self._ran if row.job in statuses or row is last.get(row.line or "")
@@ -108,58 +172,135 @@ class _Tracker:
             self._model.present.freeze,
         )
         behind: list[PlanRow] = []
+        is_outside = line is not None and self._lines[line].unlimited
         for row in rows:
             status, start, end = statuses.get(row.job), row.start or 0, row.end or 0
-            if row.job not in statuses or status in OVER or (not self._has_statuses and end <= now):
+            if row.job not in statuses or status in OVER or (end <= now and self._follows(row.job)):
                 progress.done.append(row.job)
-                if line and (status is Status.DONE or (status is None and start < now)):
+                if line and status is not Status.CANCELLED and (status is Status.DONE or start < now):
                     self._ran.append(row)
                 continue
             progress.rows[row.job] = row
             # Where no order is marked as started, "open" does not say that this one has not.
-            by_the_plan = start < now < end and not behind and (status is None or not self._marks_starts)
-            if line and (status is Status.STARTED or by_the_plan):
-                self._goes_on(line, row)
+            may_run = status is None or not self._marks_starts or self._follows(row.job)
+            if status is Status.STARTED or (
+                line and start < now < end and may_run and (is_outside or not behind)
+            ):
+                self._goes_on(self._operations[row.job], row)
             elif line and not behind and start >= now:
                 progress.next_up[line] = row.job
             behind.append(row)
-            if status is None and end <= now:
-                self._doubt(
-                    f"order {row.job} was to be done by now, but has no status, so it is planned again"
-                )
+            self._overdue += [row.job] * (status is None and end <= now)
         soon = [
             row.job
             for row in behind
             if statuses[row.job] is Status.STARTED or (freeze and (row.start or 0) < now + freeze)
         ]
         if line:
-            progress.frozen[line] = [order for order in soon if order not in progress.running]
-        elif soon or any((row.start or 0) < now for row in behind):
+            progress.frozen[line] = soon
+        elif any(
+            row.job not in progress.running and (row.job in soon or (row.start or 0) < now) for row in behind
+        ):
             self._doubt("some orders are on a line that the tables do not name, so they are planned afresh")
 
-    def _goes_on(self, line: str, row: PlanRow) -> None:
-        progress, marked = self.progress, Status.STARTED
-        for rival in progress.running_on(line):
-            if self._statuses[row.job] is not marked or self._statuses[rival] is marked:
+    def _goes_on(self, operation: Operation, row: PlanRow | None) -> None:
+        """Let an operation run first on the line where it really is."""
+        progress, name, is_marked = self.progress, operation.id, operation.status is Status.STARTED
+        lines = [row.line] if row and row.line in operation.work else list(operation.work)
+        if len(lines) > 1 or (line := lines[0]) is None or (not is_marked and row and line != row.line):
+            self._doubt(f"order {name} has started, but its line is not given. It is planned like any other")
+            return
+        for rival in () if self._lines[line].unlimited else progress.running_on(line):
+            if not is_marked or self._outranks(rival, name):
+                if is_marked and row is None:
+                    self._doubt(
+                        f"order {name} has started, but so has {rival} on its line. It is planned like "
+                        "any other"
+                    )
                 return
             del progress.running[rival]
-        on_time = (row.start or 0) <= progress.now < (row.end or 0)
-        progress.running[row.job] = line, (row.start or 0) if on_time else progress.now
-        progress.next_up.pop(line, None)
-        if not on_time:
-            cause = f"order {row.job} is marked as started, though the plan has it at another time"
-            self._doubt(f"{cause}. It goes on first, and is given its whole duration from now")
-
-    def _started_unplanned(self, operation: Operation) -> None:
-        line, *others = operation.work
-        if not others and not (rivals := self.progress.running_on(line)):
-            self.progress.running[operation.id] = line, self.progress.now
-            self._account.remarks.append(
-                f"order {operation.id} has started, so it goes on first, for its whole duration"
+        progress.running[name] = (
+            line,
+            self._start_of(operation, line, row if row and row.line == line else None),
+        )
+        if row and row.line == line and row.since_cleaning is not None:
+            planned = self._lines[line].hours.worked(self._model.clock, row.start or 0, row.end or 0)
+            is_whole = progress.running[name][1] == row.start
+            progress.since_cleaning[line] = max(
+                row.since_cleaning - (planned if is_whole else min(planned, self._length(operation, line))), 0
             )
-        else:
-            cause = "its line is not given" if others else f"so has {rivals[0]} on its line"
-            self._doubt(f"order {operation.id} has started, but {cause}. It is planned like any other")
+
+    def _outranks(self, rival: str, name: str) -> bool:
+        """Of two that are marked as started on one line, the one that the planner marked later runs."""
+        marks = [self._marked_at.get(each, -math.inf) for each in (rival, name)]
+        return self._statuses[rival] is Status.STARTED and marks[0] >= marks[1]
+
+    def _length(self, operation: Operation, line: str) -> int:
+        run, setup = operation.remaining()[line]
+        return whole_seconds(run) + setup
+
+    def _start_of(self, operation: Operation, line: str, row: PlanRow | None) -> int:
+        """Return from when its remaining work counts. That never ends before now."""
+        now, name, length = self.progress.now, operation.id, self._length(operation, line)
+        worked = partial(self._lines[line].hours.worked, self._model.clock)
+        on_time = row is not None and (row.start or 0) <= now < (row.end or 0)
+        follows = (
+            on_time and self._follows(name) and (self._model.present.is_followed or name in self._marked_at)
+        )
+        if operation.states_its_rest and not follows:
+            return max(now, operation.actual_start or 0)
+        start = (
+            row.start
+            if row and on_time and (follows or operation.actual_start is None)
+            else operation.actual_start
+        )
+        if start is None:
+            if row is None and self._model.present.plan is None:
+                self._account.remarks.append(
+                    f"order {name} has started, so it goes on first, for its whole duration"
+                )
+            else:
+                self._doubt(
+                    f"order {name} is marked as started, though the plan has it at another time or on "
+                    f"another line. {_WHOLE}"
+                )
+            return now
+        done = worked(start, now) if start < now else 0
+        if row and not follows and operation.actual_start is None:
+            planned = worked(start, row.end or 0)
+            if length < planned - 60 and (length <= done or abs(planned - done - length) < planned - length):
+                self._doubt(
+                    f"order {name} is running, and is shorter than it was. That is taken as what "
+                    "remains from now"
+                )
+                return now
+        if length <= done:
+            self._doubt(f"order {name} started so long ago that it should be done. {_WHOLE}")
+            return now
+        return start
+
+    def _unfreeze_what_must_wait(self) -> None:
+        """An operation cannot stay put while one that it waits for may move."""
+        progress, still_open = self.progress, {each.id for each in self.progress.open}
+        held = {*progress.running, *chain(*progress.frozen.values())}
+        while loose := {
+            name
+            for name in held - progress.running.keys()
+            if any(
+                link.earlier in still_open and link.earlier not in held
+                for link in self._operations[name].links
+            )
+        }:
+            held -= loose
+        progress.frozen = {
+            line: [n for n in names if n in held and n not in progress.running]
+            for line, names in progress.frozen.items()
+        }
+        progress.next_up = {
+            line: name
+            for line, name in progress.next_up.items()
+            if not progress.running_on(line) and name not in progress.running
+        }
 
     def _leave_out(self) -> None:
         progress, statuses = self.progress, self._statuses
@@ -169,7 +310,10 @@ class _Tracker:
                 words = status.value if status else "done by the previous plan"
                 progress.left_out.append(f"{len(ids):,} order(s) are {words} and left out: {listed(ids)}")
                 gone.update(ids)
-        progress.open = [each for each in self._model.operations if each.id not in gone]
+        progress.open = [each for each in self._operations.values() if each.id not in gone]
+        progress.ended |= {
+            name: each.actual_end for name, each in self._operations.items() if each.actual_end is not None
+        }
         self._account.remarks += progress.left_out
 
     def _cells_of(self, row: PlanRow) -> dict[int, str]:

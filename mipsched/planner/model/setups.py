@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from .account import Account
 from .changeovers import (
     ABSENT,
     ANY,
+    DIRECTIONS,
     MIRROR,
     STARTS,
     Amounts,
@@ -26,6 +28,7 @@ from .changeovers import (
     spellings_merged,
     spread,
 )
+from .wording import listed
 
 Current = str | Mapping[int, str] | None
 """What a line is set up for: as the planner gave it, or its last order's cells by their columns' indices."""
@@ -64,6 +67,9 @@ class Attribute(NamedTuple):
     """The `key_of` each value that any order has, done ones included."""
     tables: Sequence[Amounts]
 
+    def holds_on(self, line: str) -> bool:
+        return any(not amounts.lines or line in amounts.lines for amounts in self.tables)
+
 
 @dataclass(frozen=True)
 class ChangeoverRules:
@@ -84,6 +90,7 @@ class ChangeoverRules:
         orders: Sequence[Sequence[Cell]],
         currents: Sequence[Current],
         eligible: np.ndarray,
+        has_setups: np.ndarray,
         scales: Mapping[str, Fraction],
         account: Account,
     ) -> Setups:
@@ -101,13 +108,22 @@ class ChangeoverRules:
         befores = []
         for a, attribute in enumerate(self.attributes):
             names = {name: k for k, name in enumerate(dict.fromkeys(values[a]))}
-            befores.append([self._current(each, attribute, list(names), account) for each in currents])
+            holds = np.array([attribute.holds_on(line) for line in self.lines])
+            # A stage with no rows has no changeovers. A line that shares orders with one that has rows
+            # lacks them.
+            holds = (holds | (eligible & eligible[holds].any(axis=0)).any(axis=1)) & has_setups
+            befores.append(
+                [
+                    self._current(each, attribute, list(names), account) if its else None
+                    for each, its in zip(currents, holds, strict=True)
+                ]
+            )
             place, used = (
                 np.array([names[key[a]] for key in index]),
                 np.zeros((len(eligible), len(names)), bool),
             )
             for m, runs in enumerate(eligible):
-                used[m, place[family[runs]]] = True
+                used[m, place[family[runs]]] = holds[m]
             for what, own in parts.items():
                 if by_line := self._by_line(
                     what, attribute, list(names), befores[a], used, scales[what], account
@@ -246,20 +262,35 @@ class ChangeoverRules:
     def _doubted_names(
         self, attribute: Attribute, tables: list[Amounts], names: list[str]
     ) -> Iterator[Doubt]:
-        """A name that no order has is harmless, unless the pair that it was meant for got a default."""
-        labels = set().union(*map(labels_of, tables))
-        unlisted = [shown(name) for name in names if key_of(name) not in labels]
-        known = {*attribute.known, ANY, *STARTS, key_of(self.current or "")}
+        """A name that no order has is harmless, unless it is a slip for one whose pairs got a default."""
+        known = {*attribute.known, ANY, *STARTS, *DIRECTIONS, key_of(self.current or "")}
         for amounts in tables:
-            given = dict.fromkeys(amounts.sources + amounts.targets)
-            if strangers := [shown(label) for label in given if key_of(label) not in known]:
-                cause = f"no order has the {attribute.kind} {', '.join(strangers[:5])}"
-                cause += f", and {', '.join(unlisted[:5])} has no entry" if unlisted else ""
+            given = list(dict.fromkeys(amounts.sources + amounts.targets))
+            strangers = [label for label in given if key_of(label) not in known]
+            slips = [
+                f"{shown(label)} for {shown(name)}"
+                for label in strangers[:500]
+                if (name := _slip_for(label, names))
+            ]
+            if slips:
+                cause = (
+                    f"no order has that {attribute.kind}. If it says {listed(slips, 3)}, those changeovers "
+                    "have taken the default"
+                )
+                yield amounts.grid.doubt(cause)
+            elif len(strangers) > 2 and not labels_of(amounts) & attribute.known:
                 yield amounts.grid.doubt(
-                    f"{cause}. If that is a typo, its changeovers have taken the default"
+                    f"none of its names, such as {shown(strangers[0])}, is an order's {attribute.kind}"
                 )
 
 
 def _between(matrix: np.ndarray, at: np.ndarray) -> np.ndarray:
     is_plain = len(at) == matrix.shape[1] and (at == np.arange(len(at))).all()
     return matrix[: len(at)] if is_plain else matrix[np.ix_(at, at)]
+
+
+def _slip_for(label: str, names: list[str]) -> str | None:
+    digits = re.findall(r"[0-9]+", label)
+    alike = {key_of(name): name for name in names[:500] if re.findall(r"[0-9]+", name) == digits}
+    swapped = [key for key in alike if sorted(key) == sorted(key_of(label))]
+    return next((alike[key] for key in swapped or get_close_matches(key_of(label), alike, 1, 0.74)), None)

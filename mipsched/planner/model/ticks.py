@@ -1,13 +1,14 @@
 """From orders, lines and setups to an instance: one machine where that can express them, else a plant."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain, repeat
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...files.written_numbers import UNITS
-from ...lines import FORBIDDEN, Calendar, Line, Order
+from ...lines import FORBIDDEN, Calendar, Crew, CrewShift, Line, Order, Tool
 from ...single_machine.instance import Job
 from .book import Orders, PlantOrders
 from .calendars import WorkingHours
@@ -28,6 +29,8 @@ class TickedLine(NamedTuple):
     costs: np.ndarray
     first_times: np.ndarray
     first_costs: np.ndarray
+    rules: Mapping[str, Any] = {}
+    """Further fields of its `Line`."""
 
 
 class TickedOrder(NamedTuple):
@@ -41,6 +44,8 @@ class TickedOrder(NamedTuple):
     deadline: int | None = None
     start: int | None = None
     pausable: bool = True
+    rules: Mapping[str, Any] = {}
+    """Further fields of its `Order`."""
 
 
 @dataclass
@@ -53,12 +58,15 @@ class TickedPlant:
     families: list[str]
     lines: list[TickedLine]
     orders: list[TickedOrder]
+    crews: Sequence[tuple[str, Sequence[tuple[int, WorkingHours]]]] = ()
+    tools: Mapping[str, int] = field(default_factory=dict)
 
     def instance(self) -> Orders | PlantOrders:
         """Return the simplest instance that holds every rule."""
         line = self.lines[0]
         is_plain = len(self.lines) == 1 and line.hours.calendar(self.clock) == Calendar()
         has_rules = any(order.deadline is not None or order.start is not None for order in self.orders)
+        has_rules |= bool(line.rules) or any(order.rules for order in self.orders)
         if is_plain and not has_rules and min(line.times.min(), line.first_times.min()) > FORBIDDEN:
             return Orders(
                 [replace(order.job, processing_time=order.durations[line.name]) for order in self.orders],
@@ -74,31 +82,46 @@ class TickedPlant:
 
     def plant(self) -> PlantOrders:
         """Return the plant. Where weeks differ, its calendars spell out all that the plan can reach."""
-        weeks = [line.hours.weeks_to_last_date(self.clock) for line in self.lines]
+        every = [
+            *(line.hours for line in self.lines),
+            *(hours for _, shifts in self.crews for _, hours in shifts),
+        ]
+        weeks = {id(hours): hours.weeks_to_last_date(self.clock) for hours in every}
         while True:
-            plant, wanted = self._plant(weeks), list(weeks)
-            for m, (line, time) in enumerate(zip(self.lines, plant.working_time, strict=True)):
-                until = int(time.end_at(time.horizon))
-                reached = until * UNITS[self.clock.tick] // UNITS["week"] + 1
-                if reached > weeks[m] - (weeks[m] == 1) and not line.hours.repeats_weekly(self.clock, until):
-                    # The horizon allows a period for each order that may not pause, so it grows
-                    # with the weeks.
-                    wanted[m] = (
-                        weeks[m] if weeks[m] >= _MOST_WEEKS else min(reached + reached // 4 + 1, _MOST_WEEKS)
-                    )
+            plant, wanted = self._plant(weeks), dict(weeks)
+            ends = [int(time.end_at(time.horizon)) for time in plant.working_time]
+            for hours, until in zip(every, chain(ends, repeat(max(ends))), strict=False):
+                had, reached = weeks[id(hours)], until * UNITS[self.clock.tick] // UNITS["week"] + 1
+                if (
+                    had - (had == 1) < reached
+                    and had < _MOST_WEEKS
+                    and not hours.repeats_weekly(self.clock, until)
+                ):
+                    # The horizon allows a period for each order that may not pause, so it grows with the
+                    # weeks.
+                    wanted[id(hours)] = min(reached + reached // 4 + 1, _MOST_WEEKS)
             if wanted == weeks:
                 return plant
             weeks = wanted
 
-    def _plant(self, weeks: list[int]) -> PlantOrders:
+    def _plant(self, weeks: Mapping[int, int]) -> PlantOrders:
         families, count = _distinct(self.families), len(self.families)
-        has_setups = any(each.any() for line in self.lines for each in line[-4:])
-        starts = [self._first_family(line, families) if has_setups else None for line in self.lines]
+        has_setups = any(
+            each.any()
+            for line in self.lines
+            for each in (line.times, line.costs, line.first_times, line.first_costs)
+        )
+        starts = [
+            self._first_family(line, families) if has_setups and not line.rules.get("unlimited") else None
+            for line in self.lines
+        ]
         lines, padded = [], {}
-        for line, start, its_weeks in zip(self.lines, starts, weeks, strict=True):
+        for line, start in zip(self.lines, starts, strict=True):
             matrices: list[np.ndarray | None] = [None, None]
             for k, (between, first) in enumerate(
-                ((line.times, line.first_times), (line.costs, line.first_costs)) if has_setups else ()
+                ((line.times, line.first_times), (line.costs, line.first_costs))
+                if has_setups and not line.rules.get("unlimited")
+                else ()
             ):
                 if id(between) not in padded:
                     padded[id(between)] = np.pad(between, (0, len(families) - count))
@@ -107,14 +130,35 @@ class TickedPlant:
                     padded[id(between)][start, :count] = first
             family = None if start is None else families[start]
             lines.append(
-                Line(line.name, line.available, family, line.hours.calendar(self.clock, its_weeks), *matrices)
+                Line(
+                    line.name,
+                    line.available,
+                    family,
+                    line.hours.calendar(self.clock, weeks[id(line.hours)]),
+                    *matrices,
+                    **line.rules,
+                )
             )
         jobs = [
             _as_order(order, families[order.family] if has_setups else order.label) for order in self.orders
         ]
+        needed = {*chain(*(line.setup_crew for line in lines)), *chain(*(job.crew for job in jobs))}
+        held = set(chain(*(job.tools for job in jobs)))
         return PlantOrders(
-            lines, jobs, families if has_setups else None, name=self.name, cost_scale=self.cost_scale
+            lines,
+            jobs,
+            families if has_setups else None,
+            name=self.name,
+            cost_scale=self.cost_scale,
+            crews=[self._crew(*each, weeks) for each in self.crews if each[0] in needed],
+            tools=[Tool(name, copies) for name, copies in self.tools.items() if name in held],
         )
+
+    def _crew(self, name: str, shifts: Sequence[tuple[int, WorkingHours]], weeks: Mapping[int, int]) -> Crew:
+        calendars = [(size, hours.calendar(self.clock, weeks[id(hours)])) for size, hours in shifts]
+        if all(calendar == Calendar() for _, calendar in calendars):
+            return Crew(name, sum(size for size, _ in calendars))
+        return Crew(name, shifts=tuple(CrewShift(*each) for each in calendars))
 
     def _first_family(self, line: TickedLine, families: list[str]) -> int | None:
         """Return the row that a line starts from. One that is no order's family is added to `families`."""
@@ -147,4 +191,5 @@ def _as_order(order: TickedOrder, family: str | None) -> Order:
         deadline=order.deadline,
         start=order.start,
         pausable=order.pausable,
+        **order.rules,
     )

@@ -6,11 +6,34 @@ from typing import Any
 import numpy as np
 
 from ...core.budget import Budget
+from ...core.schedule import Schedule
+from ...lines import Plant
 from ..model.book import Placement
 from .floor import Floor, Timing
 
+_REPAIR_SECONDS = 2.0
 _PLACES_TRIED = 40
 """On each line, for each new order. Every place if the line is short, else those around its due date."""
+
+
+def brought_up_to_date(floor: Floor, placed: Mapping[int, Placement], budget: Budget) -> Schedule | None:
+    """Return a schedule close to an earlier plan, or None if this finds none that keeps every rule."""
+    if isinstance(floor.instance, Plant) and floor.is_coupled:
+        from ...lines import repaired
+
+        rows = [
+            {
+                "job": floor.jobs[j].id,
+                "machine": was.line,
+                "start": was.start,
+                "end": was.end,
+                "cleaned": was.cleaned,
+            }
+            for j, was in placed.items()
+        ]
+        return repaired(floor.instance, Schedule(rows), min(budget.remaining, _REPAIR_SECONDS))
+    timings = carried_over(floor, placed, budget)
+    return floor.schedule(timings) if timings else None
 
 
 def carried_over(floor: Floor, placed: Mapping[int, Placement], budget: Budget) -> list[Timing] | None:

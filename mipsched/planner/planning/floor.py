@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.schedule import Schedule
+from ...core.schedule import Row, Schedule
 from ...lines import FORBIDDEN, Calendar, Plant, WorkingTime
 from ...lines.chart import closed_time
 from ...single_machine.instance import MAX_HORIZON, START, SingleMachine
@@ -30,6 +30,12 @@ class Slot(NamedTuple):
     changeover: int
     """Its working time."""
     changeover_cost: int
+    cleaned: bool = False
+    """Whether a cleaning is part of that."""
+
+
+Slots = list[list[Slot]]
+"""By line, in running order."""
 
 
 class Timing(NamedTuple):
@@ -50,6 +56,8 @@ class Floor(ABC):
     working_time: Sequence[WorkingTime]
     length: np.ndarray
     runs: np.ndarray
+    is_coupled = False
+    """If so, no line can be timed alone: `timed`, `best_ends` and `schedule` do not apply."""
 
     def __init__(self, instance: SingleMachine | Plant) -> None:
         self.instance, self.jobs, self.book = instance, instance.jobs, book_of(instance)
@@ -146,8 +154,25 @@ class Floor(ABC):
             times = np.maximum(times, 0)
             begins = np.where(times > 0, time.start_at(time.before(starts) - times), starts)
             columns = jobs, np.full(len(jobs), m), starts, ends, begins, times, costs
-            found.append(list(map(Slot._make, np.column_stack(columns).tolist())))
+            found.append([Slot(*row) for row in np.column_stack(columns).tolist()])
         return found
+
+    def order_of(self, job: int) -> str:
+        """Return the id of the order that a job is an operation of."""
+        return str(getattr(self.jobs[job], "order", None) or self.jobs[job].id)
+
+    def tail(self, job: int) -> int:
+        """Return the time after a job's end at which its order counts as done."""
+        return self.book.operations[job].tail // self.clock.seconds(1) if self.book.operations else 0
+
+    def end_from(self, line: int, job: int, start: int) -> int:
+        """Return the end that belongs to a start."""
+        time = self.working_time[line]
+        return int(time.end_at(time.before(start) + self.length[line, job]))
+
+    def is_outside(self, line: int) -> bool:
+        """Say whether a line runs any number of jobs at once."""
+        return isinstance(self.instance, Plant) and self.instance.lines[line].unlimited
 
     def lateness(self, slot: Slot) -> int:
         """Return by how much an order ends after its due date."""
@@ -211,7 +236,27 @@ class PlantFloor(Floor):
     def __init__(self, plant: Plant) -> None:
         super().__init__(plant)
         self.lines, self.working_time = [line.id for line in plant.lines], plant.working_time
-        self.length, self.runs = plant.length, plant.length > 0
+        self.length, self.runs, self.is_coupled = plant.length, plant.length > 0, plant.is_coupled
+        if not self.book.operations:
+            self.dated = np.array([bool(job.tardiness_weight or not job.order) for job in plant.jobs])
+
+    def slots(self, schedule: Schedule) -> list[list[Slot]]:
+        found = super().slots(schedule)
+        if self.is_coupled:
+            rows = {self.instance.position[str(row["job"])]: row for row in schedule.rows}
+            found = [[self._as_in_its_row(slot, rows[slot.job]) for slot in own] for own in found]
+        return found
+
+    def _as_in_its_row(self, slot: Slot, row: Row) -> Slot:
+        line = self.instance.lines[slot.line]
+        if line.unlimited:
+            return slot._replace(changeover_start=slot.start, changeover=0, changeover_cost=0)
+        if line.cleaning and row.get("cleaned"):
+            time, working = max(slot.changeover, line.cleaning.time), self.working_time[slot.line]
+            begins = int(working.start_at(working.before(slot.start) - time))
+            slot = Slot(*slot[:4], begins, time, max(slot.changeover_cost, line.cleaning.cost), True)
+        is_given = slot.changeover and row.get("setup_start") is not None
+        return slot._replace(changeover_start=row["setup_start"]) if is_given else slot
 
     def changeovers(self, line: int, before: Any, jobs: Any) -> tuple[Any, Any]:
         plant = self.instance
@@ -247,18 +292,7 @@ class PlantFloor(Floor):
         for j, (m, start) in pins.items():
             durations = {self.lines[m]: int(self.length[m, j])}
             jobs[j] = replace(jobs[j], processing_time=None, durations=durations, start=start)
-        has_setups = any(matrix.any() for matrix in (*plant.setup_time, *plant.setup_cost))
-        matrices = (
-            (times[:START], costs[:START]) if has_setups else (None, None)
-            for times, costs in zip(plant.setup_time, plant.setup_cost, strict=True)
-        )
-        lines = [
-            replace(line, setup_times=times, setup_costs=costs)
-            for line, (times, costs) in zip(plant.lines, matrices, strict=True)
-        ]
-        floor = PlantFloor(
-            Plant(lines, jobs, plant.families or None, name=plant.name, cost_scale=plant.cost_scale)
-        )
+        floor = PlantFloor(plant.changed(jobs=jobs))
         floor.book, floor.clock, floor.dated = self.book, self.clock, self.dated
         return floor
 

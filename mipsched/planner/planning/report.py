@@ -1,6 +1,7 @@
 """What a planner asks of a plan: what is late and why, how the lines are loaded, and what has changed."""
 
 from collections.abc import Sequence
+from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 import numpy as np
@@ -8,15 +9,10 @@ import numpy as np
 from ...core.result import Result
 from ...core.schedule import Row
 from ...files.grids import text_of
-from ...single_machine.instance import START
 from ..model.plant import PlanRow
 from ..model.wording import amount, listed
-from .floor import Floor, Slot
-from .titles import PLAN_TITLES, base_title
-
-Slots = list[list[Slot]]
-
-_NAMED_AHEAD = 5
+from .floor import Floor, Slot, Slots
+from .titles import PLAN_TITLES, SINCE_CLEANING, base_title
 
 
 class Changes(NamedTuple):
@@ -57,65 +53,19 @@ def changes_of(floor: Floor, slots: Slots) -> Changes | None:
     return changes
 
 
-def reasons_for_lateness(floor: Floor, slots: Slots) -> dict[int, str]:
-    """Return a true sentence for each late job."""
-    return {
-        slot.job: reason_for_lateness(floor, own, k)
-        for own in slots
-        for k, slot in enumerate(own)
-        if floor.lateness(slot)
-    }
-
-
-def _end_if_first(floor: Floor, line: int, job: int) -> int | None:
-    changeover = int(floor.changeovers(line, START, job)[0])
-    return (
-        int(floor.working_time[line].end_at(floor.soonest_end(line, job, changeover)))
-        if changeover >= 0
-        else None
-    )
-
-
-def reason_for_lateness(floor: Floor, own: list[Slot], k: int) -> str:
-    """Return why the order at place `k` of a line is late."""
-    slot, text, previous = own[k], floor.clock.text, floor.book.previous
-    job, line = slot.job, floor.lines[slot.line]
-    if floor.fixed_start(job) is not None:
-        held = "frozen" if previous and job in previous.frozen else "fixed"
-        return f"Its start is {held} at {text(slot.start)}."
-    lines = np.flatnonzero(floor.runs[:, job]).tolist()
-    firsts = {m: end for m in lines if (end := _end_if_first(floor, m, job)) is not None}
-    if firsts and (soonest := min(firsts.values())) > floor.due[job]:
-        where = " on any of its lines" if len(lines) > 1 else ""
-        release = floor.jobs[job].release
-        waits = (
-            f", as it may not start before {text(release)}"
-            if release > (previous.now if previous else 0)
-            else ""
-        )
-        return f"It cannot be on time even if it runs first{where}: it would end at {text(soonest)}{waits}."
-    if k:
-        names = [floor.jobs[each.job].id for each in own[max(0, k - _NAMED_AHEAD) : k]]
-        which = listed(names) if k <= _NAMED_AHEAD else f"the last of them {listed(names)}"
-        return f"{k:,} order{'s stand' if k > 1 else ' stands'} ahead of it on {line}: {which}."
-    if firsts.get(slot.line, slot.end) > floor.due[job] and firsts:
-        other = floor.lines[min(firsts, key=firsts.__getitem__)]
-        return f"It runs first on {line}. It would be on time if it ran first on {other}."
-    return f"It runs first on {line}, but starts later than it could."
-
-
 def headlines(floor: Floor, result: Result, slots: Slots | None = None) -> dict[str, str]:
     """Return the answers that a plan leads with, by their questions."""
     if not result.schedule:
-        return {"proof": proof_sentence(result)}
+        return {"proof": proof_sentence(result, floor.book.account.planned_without)}
     slots, length = slots or floor.slots(result.as_schedule()), floor.length_text
     every = [slot for own in slots for slot in own]
     late = sorted(filter(floor.lateness, every), key=floor.lateness)
-    said = {"late orders": f"none of {len(every):,}"}
+    orders = len(set(map(floor.order_of, range(len(every)))))
+    said = {"late orders": f"none of {orders:,}"}
     if late:
-        worst = f"{floor.jobs[late[-1].job].id}, by {length(floor.lateness(late[-1]))}"
+        worst = f"{floor.order_of(late[-1].job)}, by {length(floor.lateness(late[-1]))}"
         total = length(sum(map(floor.lateness, late)))
-        said["late orders"] = f"{len(late):,} of {len(every):,}" + (
+        said["late orders"] = f"{len(late):,} of {orders:,}" + (
             f", by {total} in all. The latest is {worst}" if late[1:] else f": {worst}"
         )
     changeovers = [slot.changeover for slot in every if slot.changeover or slot.changeover_cost]
@@ -128,24 +78,105 @@ def headlines(floor: Floor, result: Result, slots: Slots | None = None) -> dict[
     if changes := changes_of(floor, slots):
         for name, ids in changes._asdict().items():
             said[name.replace("_", " ")] = f"{len(ids):,}: {listed(ids)}" if ids else "none"
-    return said | {"proof": proof_sentence(result)}
+    return said | {"proof": proof_sentence(result, floor.book.account.planned_without)}
+
+
+def verdict(floor: Floor, result: Result) -> str:
+    """Return a plan in one line: its late orders and its changeovers, and only then the proof."""
+    every = [slot for own in floor.slots(result.as_schedule()) for slot in own]
+    late, orders = (
+        sum(map(bool, map(floor.lateness, every))),
+        len(set(map(floor.order_of, range(len(every))))),
+    )
+    changeovers = sum(slot.changeover for slot in every)
+    proof = (
+        "the best possible"
+        if result.status == "optimal"
+        else ""
+        if result.gap is None
+        else f"gap {result.gap:.1%}"
+    )
+    parts = (
+        f"{f'{late:,}' if late else 'none'} of {orders:,} orders late",
+        f"{floor.length_text(changeovers)} of changeovers" if changeovers else "no changeovers",
+        proof,
+        floor.book.account.planned_without,
+    )
+    return ", ".join(filter(None, parts))
+
+
+def runs_since_cleaning(floor: Floor, slots: Slots) -> dict[int, int]:
+    """Return, for each job on a line that is cleaned, the line's work since a cleaning at the job's end."""
+    found = {}
+    for line, own in zip(getattr(floor.instance, "lines", ()), slots, strict=False):
+        since = line.cleaning.since if line.cleaning else 0
+        for slot in own if line.cleaning else ():
+            found[slot.job] = since = since * (not slot.cleaned) + int(floor.length[slot.line, slot.job])
+    return found
+
+
+class DayLoad(NamedTuple):
+    """A line's working time on one day, and how much of it is taken."""
+
+    day: date
+    line: int
+    capacity: int
+    work: int
+    changeovers: int
+
+
+def loads_by_day(floor: Floor, slots: Slots, most_days: int = 370) -> list[DayLoad]:
+    """Return the load of each line but those of outside work, on each day from now until the plan's end."""
+    clock, last = floor.clock, max((slot.end for own in slots for slot in own), default=0)
+    if clock.start is None:
+        return []
+    first = clock.wall_time(clock.seconds(floor.book.now)).date()
+    days = [
+        first + timedelta(days=k)
+        for k in range(
+            min((clock.wall_time(clock.seconds(max(last - 1, 0))).date() - first).days + 1, most_days) + 1
+        )
+    ]
+    edges = np.maximum([clock.ticks_at(datetime.combine(day, time())) for day in days], floor.book.now)
+    loads: list[DayLoad] = []
+    for m, own in ((m, own) for m, own in enumerate(slots) if not floor.is_outside(m)):
+        working, closed = (
+            floor.working_time[m],
+            np.array(floor.closed(m, int(edges[-1])), np.int64).reshape(-1, 2),
+        )
+        jobs, _, starts, _, setups, lengths, *_ = np.array(own, np.int64).reshape(-1, len(Slot._fields)).T
+        at = working.before(edges)[:, None]
+        work = np.clip(at - working.before(starts), 0, floor.length[m, jobs]).sum(axis=1)
+        changeovers = np.clip(at - working.before(setups), 0, lengths).sum(axis=1)
+        capacity = edges - np.clip(edges[:, None] - closed[:, 0], 0, closed[:, 1] - closed[:, 0]).sum(axis=1)
+        loads += (
+            DayLoad(day, m, *each)
+            for day, each in zip(days, np.diff([capacity, work, changeovers]).T.tolist(), strict=False)
+        )
+    return sorted(loads)
 
 
 def _load(floor: Floor, own: list[Slot]) -> str:
     if not own:
         return "no orders"
-    line, finish = own[0].line, own[-1].end
+    line, finish = own[0].line, max(slot.end for slot in own)
+    orders = f"{len(own):,} order{'s' * (len(own) > 1)}"
+    if floor.is_outside(line):
+        return f"{orders}, as outside work. Finishes at {floor.clock.text(finish)}"
     busy = sum(int(floor.length[line, slot.job]) + slot.changeover for slot in own)
     share = busy / max(int(floor.working_time[line].before(finish)), busy, 1)
-    orders = f"{len(own):,} order{'s' * (len(own) > 1)}"
     return (
         f"{orders}, busy for {floor.length_text(busy)}, {share:.0%} of its working time. "
         f"Finishes at {floor.clock.text(finish)}"
     )
 
 
-def proof_sentence(result: Result) -> str:
-    """Explain what is proved of a result."""
+def proof_sentence(result: Result, without: str = "") -> str:
+    """Explain what is proved of a result, and what it was planned `without`."""
+    return _proof(result) + f" It is {without}." * bool(without)
+
+
+def _proof(result: Result) -> str:
     caveat = f", if {result.method} is right" if result.stats.get("unvouched_formulation") else ""
     if result.objective is None:
         proved = result.status == "infeasible"
@@ -173,7 +204,7 @@ def done_rows(finished: Sequence[PlanRow]) -> list[Row]:
         | {
             t: text_of(cell)
             for t, cell in row.cells.items()
-            if t == "family" or base_title(t) not in PLAN_TITLES
+            if base_title(t) in ("family", SINCE_CLEANING) or base_title(t) not in PLAN_TITLES
         }
         for row in finished
     ]

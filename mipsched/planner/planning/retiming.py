@@ -8,6 +8,7 @@ import numpy as np
 from ...core.errors import InputError, ScheduleFault
 from ...core.registry import problem_of
 from ...core.schedule import Schedule
+from ...lines import Plant
 from ...single_machine.instance import START
 from .floor import Floor, Pins, Timing
 
@@ -38,17 +39,25 @@ def retimed(floor: Floor, sequences: Sequence[Sequence[int]], pins: Pins | None 
         held = floor.pinned(pins) if pins else floor
     except InputError as failure:
         raise ScheduleFault(str(failure)) from None
-    timings = []
-    for line, jobs in enumerate(sequences):
-        order = np.array(_making_room(held, line, jobs), np.int64)
-        timings.append(Timing(order, held.best_ends(line, order), 0))
-    schedule = held.schedule(timings)
+    schedule = _timed(held, sequences)
     try:
         _require_held(held, schedule, pins)
         problem_of(floor.instance).check(floor.instance, schedule)
     except ScheduleFault as fault:
         raise in_planners_words(fault, floor) from None
     return schedule
+
+
+def _timed(floor: Floor, sequences: Sequence[Sequence[int]]) -> Schedule:
+    orders = [
+        np.array(jobs if floor.is_outside(m) else _making_room(floor, m, jobs), np.int64)
+        for m, jobs in enumerate(sequences)
+    ]
+    if isinstance(floor.instance, Plant) and floor.is_coupled:
+        from ...lines.timing import best_schedule
+
+        return best_schedule(floor.instance, [order.tolist() for order in orders])
+    return floor.schedule([Timing(order, floor.best_ends(m, order), 0) for m, order in enumerate(orders)])
 
 
 def require_possible(floor: Floor, job: int, line: int, start: int) -> None:

@@ -1,150 +1,464 @@
 """Fills the model from the table of orders and the plant's other tables."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
+from typing import Any
 
-from ...files.grids import Grid
-from ...files.written_numbers import NumberReader
-from ..model.account import ColumnUse
+from ...files.doubts import Choice
+from ...files.grids import Grid, text_of
+from ...files.written_numbers import UNIT_WORDS, NumberReader
+from ..model.account import Account, ColumnUse, TableUse
+from ..model.changeovers import ANY
 from ..model.edits import Edit, RushOrder, only
 from ..model.plant import LONE_LINE, OVER, Operation, PlantModel
 from ..model.setups import ChangeoverRules
 from ..model.wording import listed
 from .cells.dates import looks_like_date
+from .cells.yes_no import yes_or_no
 from .changeovers.matching import candidates, changeover_rules
 from .changeovers.tables import ChangeoverReader
-from .orders.durations import DurationReader, with_units_beside
+from .orders.durations import WAYS_TO_A_DURATION, DurationReader, with_units_beside
 from .orders.fields import WEIGHTS, OrderFields
-from .orders.leftovers import unused_columns, unused_orders_columns
-from .orders.status import statuses_in
-from .orders.table import WAYS_TO_A_DURATION, order_ids, order_meanings, order_table
-from .plant.tables import PlantTables
+from .orders.links import LinkReader, routes_of
+from .orders.progress import progress_in
+from .orders.steps import steps_of, with_items
+from .orders.table import order_meanings, order_table
+from .plant.calendars import Calendars
+from .plant.lines import LineNames, read_lines
+from .plant.rates import Rates, as_list, read_rates
+from .plant.resources import crews_needed, read_crews, read_tools, tools_needed
+from .roles import has_rows, role_table
+from .saved import IGNORED
 from .settings import TableSettings
 from .sheets import Sheets
-from .tables.columns import Table
+from .tables.columns import Column, Table
+from .tables.layout import HEADER_ROWS
 from .tables.times import MOMENTS, TimeReader
+from .unused import OrderColumns, plant_columns, slips, unused_sheet
+from .vocabulary import CURRENT
 
-_NUMERIC = (*WAYS_TO_A_DURATION, "setup_time", *MOMENTS, *WEIGHTS, "quantity")
+_NUMERIC = (
+    *WAYS_TO_A_DURATION,
+    "setup_time",
+    *MOMENTS,
+    *WEIGHTS,
+    "quantity",
+    "done_quantity",
+    "remaining_quantity",
+)
+_WITH_UNITS = (
+    *(
+        *WAYS_TO_A_DURATION,
+        *WEIGHTS,
+        "setup_time",
+        "remaining_time",
+        "wait",
+        "wait_after",
+        "move_time",
+        "max_wait",
+    ),
+    *("time", "duration", "clean_every", "cleaning_time", "since_cleaning"),
+)
+_OF_ANY_ROW = ("due", "due_from", "deadline", "early_cost", "late_cost")
+"""They hold for an order's last operation, in whichever row they stand."""
 
 
 class PlantReader:
     """Reads all but the present, which may be another for each plan of the same tables."""
 
     def __init__(self, name: str, sheets: Sheets, settings: TableSettings, edits: Sequence[Edit]) -> None:
-        self._settings, self._account = settings, (account := sheets.account.copy())
-        self._plant = plant = PlantTables(sheets.plant, settings, account)
-        self.orders = orders = order_table(sheets.orders, settings, plant.names, only(RushOrder, edits))
-        ids, fields = order_ids(orders), orders.fields
-        account.remarks += orders.skipped
-        account.doubts += orders.doubts
-        cells = set(chain(*(fields[name].cells for name in _NUMERIC if name in fields)))
-        undated = (cell for cell in cells if not looks_like_date(cell))
-        self._numbers = NumberReader(undated, sheets.orders.decimal_hint, settings.decimal_mark)
-        self.times = times = TimeReader(fields, self._numbers, settings, account, plant.dates())
-        if "line" in fields:
-            fields["line"].require_no_errors()
-        named = plant.lines_in(fields["line"]) if "line" in fields else [[]] * len(ids)
-        changeovers = self._changeovers(sheets.changeovers)
-        lines = plant.lines(times)
-        operations = self._operations(
-            ids, [each or [line.name for line in lines] for each in named], changeovers
+        self._all_settings, self._account = settings, Account(settings=settings.lasting)
+        self._read_plant_tables(sheets)
+        self._read_orders(sheets, only(RushOrder, edits))
+        orders, account, tables, names = self.orders, self._account, self._tables, self._names
+        dates = (
+            c
+            for table in tables.values()
+            for column in table.fields.values()
+            if column.holds_dates
+            for c in column.filled
         )
-        account.remarks += (f"{kind} from {table.grid.origin}" for kind, table in plant.tables.items())
-        account.doubts += chain(*map(unused_columns, plant.tables.values()))
-        if len(lines) > 1:
-            account.remarks.append(f"the lines are {listed([line.name for line in lines], 12)}")
-        if self._numbers.mark == ",":
-            account.remarks.append("the decimal mark is a comma")
-        if settings.current_family is not None and settings.previous is None:
-            account.remarks.append(f"the machine is set up for {settings.current_family}")
-        columns = orders.columns
+        self.times = times = TimeReader(
+            orders.fields, self._numbers, self._settings, account, dates, "shifts" in tables
+        )
+        eligible = names.lines_in(orders.fields.get("line"), len(orders.lines))
+        changeovers = self._changeovers(sheets.changeovers)
+        self._read_lines(changeovers, eligible)
+        operations = self._operations(eligible, changeovers)
+        self._account_for(sheets, operations)
+        columns = self.orders.columns
         self.model = PlantModel(
             name,
             sheets.orders.origin,
             times.clock,
             times.named_unit,
-            lines,
+            [line for line, _ in self._lines.values()],
             changeovers,
             [column.title for column in columns],
-            {name: columns.index(column) for name, column in fields.items()},
+            {
+                name: [each.index for each in columns].index(column.index)
+                for name, column in self.orders.fields.items()
+            },
             operations,
             account,
             edits=edits,
+            crews=self._crews,
+            tools=self._tools,
+            rounding=settings.rounding,
         )
 
+    def _read_plant_tables(self, sheets: Sheets) -> None:
+        settings, account = self._all_settings, self._account
+        self._tables: dict[str, Table] = {}
+        for role, grid in sheets.plant.items():
+            if has_rows(grid, role):
+                self._tables[role] = table = role_table(
+                    grid, role, _for_items(settings, sheets) if role == "items" else settings
+                )
+                account.doubts += table.doubts
+                account.remarks += (f"{role} from {grid.origin}", *table.skipped)
+                for column in table.fields.values():
+                    column.require_no_errors()
+            elif role == "shifts":
+                account.doubts.append(
+                    grid.doubt("it has no rows, so the lines work round the clock", unused=grid.label)
+                )
+        lines = self._tables.get("lines")
+        self._names = LineNames(lines, lines.numbers(settings) if lines else NumberReader(()), account)
+        self._rates = self._tables.get("rates") and as_list(self._tables["rates"], self._names)
+        for table in filter(None, (self._rates, *map(self._tables.get, ("shifts", "breaks", "downtime")))):
+            self._names.lines_in(table.fields.get("line"))
+
+    def _read_orders(self, sheets: Sheets, added: Sequence[RushOrder]) -> None:
+        account, items = self._account, self._tables.get("items")
+        settings = self._all_settings.for_table(sheets.orders, "orders")
+        if items:
+            theirs = {column.title for column in items.columns} - {
+                text_of(c) for _, row in sheets.orders.rows[:HEADER_ROWS] for c in row
+            }
+            settings = settings.model_copy(
+                update={"column": {f: t for f, t in settings.column.items() if t not in theirs}}
+            )
+        self._settings, self._typed = settings, order_table(sheets.orders, settings, self._names.knows, added)
+        account.remarks += self._typed.skipped
+        account.doubts += self._typed.doubts
+        # A file with another delimiter says nothing of the orders' decimal mark.
+        alike = [
+            table
+            for table in (self._typed, items, self._tables.get("routings"))
+            if table and table.grid.decimal_hint == sheets.orders.decimal_hint
+        ]
+        cells = {
+            cell for t in alike for name in _NUMERIC if name in t.fields for cell in t.fields[name].cells
+        }
+        self._numbers = NumberReader(
+            (c for c in cells if not looks_like_date(c)), sheets.orders.decimal_hint, settings.decimal_mark
+        )
+        self.orders = with_units_beside(self._typed)
+        if items:
+            self.orders = with_items(self.orders, items, account)
+        self.orders, self._steps = steps_of(self.orders, self._tables.get("routings"), settings, account)
+
     def _changeovers(self, grids: Iterable[tuple[Grid, str]]) -> ChangeoverRules:
-        orders, settings, account = self.orders, self._settings, self._account
-        names = {text for column in candidates(orders) for text in column.texts}
-        reader = ChangeoverReader(names, self.times, self._plant.lines_in, settings, account)
+        orders, settings, account = self.orders, self._all_settings, self._account
+        names = {text for column in candidates(orders) for text in set(column.texts)} if grids else set()
+        reader = ChangeoverReader(names, self.times, self._names, settings, account)
         tables = [amounts for grid, holds in grids for amounts in reader.read(grid, holds)]
-        account.doubts += chain(*map(unused_columns, reader.tables))
-        rules = changeover_rules(tables, orders, self._plant.names or [LONE_LINE], settings, account)
+        self._changeover_tables = reader.tables
+        rules = changeover_rules(tables, orders, self._names.names or [LONE_LINE], self._settings, account)
         # The family is a column that the changeovers go by, though another has the likelier title.
         fields, used = orders.fields, [orders.columns[each.column] for each in rules.attributes]
         matched = [column for column in used if column in orders.others]
-        is_settled = "family" in settings.column or "rates" in self._plant.tables
-        if matched and not is_settled and fields.get("family") not in used:
-            orders.others[:] = {*orders.others, fields.get("family", matched[0])} - {matched[0]}
-            orders.others.sort(key=lambda column: column.index)
-            fields["family"] = matched[0]
+        if (
+            matched
+            and "family" not in self._settings.column
+            and not self._rates
+            and fields.get("family") not in used
+        ):
+            old, fields["family"] = fields.get("family"), matched.pop(0)
+            orders.others.remove(fields["family"])
+            orders.others.extend([old] if old and old not in fields.values() else [])
+        orders.used.update(dict.fromkeys(matched, "for changeovers"))
         kinds = {fields.get("family"): "family", fields["id"]: "job"}
         pairs = zip(rules.attributes, used, strict=True)
         return replace(rules, attributes=[each._replace(kind=kinds.get(c, c.title)) for each, c in pairs])
 
-    def _operations(
-        self, ids: list[str], eligible: list[list[str]], rules: ChangeoverRules
-    ) -> list[Operation]:
-        orders, settings, account = self.orders, self._settings, self._account
-        status, position = orders.fields.get("status"), orders.fields.get("position")
-        statuses = statuses_in(status, account) if status else [None] * len(ids)
-        rows = zip(
-            ids, orders.lines, zip(*(c.cells for c in orders.columns), strict=True), statuses, strict=True
+    def _read_lines(self, changeovers: ChangeoverRules, eligible: list[list[str]]) -> None:
+        tables, settings, account, table = (
+            self._tables,
+            self._all_settings,
+            self._account,
+            self._tables.get("lines"),
         )
-        operations = [
+        calendars = Calendars(tables, self._names, self.times, settings, account)
+        lines = read_lines(table, self._names, self.times, settings, account)
+        self._crews = read_crews(tables.get("crews"), calendars, self.times, settings, account)
+        outside = self._outside_lines(eligible)
+        hours = calendars.of_lines({name: facts.calendar for name, (_, facts) in lines.items()}, outside)
+        for name, (line, facts) in lines.items():
+            if line.unlimited and hours[name].shifts and not facts.calendar:
+                account.remarks.append(
+                    f"{name} keeps the plant's shifts. If it never stops, give it the Calendar 24/7"
+                )
+            if not facts.in_service:
+                account.remarks.append(f"line {name} is out of service")
+            its = hours[name] if facts.in_service else hours[name].closed(0, None)
+            lines[name] = replace(line, hours=its, unlimited=line.unlimited or name in outside), facts
+        if table:
+            currents, crews = (
+                self._currents(table, changeovers),
+                crews_needed(table, "setup_crew", self._crews, account),
+            )
+            for k, name in ((k, name) for k, own in enumerate(self._names.by_row) for name in own):
+                line, facts = lines[name]
+                lines[name] = replace(line, setup_crew=crews[k], current=currents[k] or line.current), facts
+        self._lines = lines
+        if len(lines) > 1:
+            account.remarks.append(f"the lines are {listed(list(lines), 12)}")
+
+    def _outside_lines(self, eligible: list[list[str]]) -> set[str]:
+        """Return the lines on which all work is marked as done by others."""
+        marks = self.orders.values("outside", yes_or_no)
+        outside, inside = (
+            {name for own, mark in zip(eligible, marks, strict=True) if bool(mark) is side for name in own}
+            for side in (True, False)
+        )
+        if mixed := [
+            k for k, mark in enumerate(marks) if mark and not (eligible[k] and inside.isdisjoint(eligible[k]))
+        ]:
+            column, cause = (
+                self.orders.fields["outside"],
+                "outside work needs a line of its own, or it queues like any other",
+            )
+            self._account.doubts.append(column.doubt(cause, column.lines[mixed[0]], column.to_ignore()))
+        self._account.remarks += (
+            f"{name} is outside work, and takes any number of orders at once"
+            for name in sorted(outside - inside)
+        )
+        return outside - inside
+
+    def _currents(self, table: Table, changeovers: ChangeoverRules) -> list[dict[int, str]]:
+        """Return what each line is set up for, where it has a column for each attribute, as
+        `Current width`."""
+        found: dict[int, Column] = {}
+        for attribute in changeovers.attributes:
+            name = self.orders.columns[attribute.column].parsed.name
+            titled = (
+                c
+                for c in table.columns
+                if not c.ignored and re.fullmatch(f"({CURRENT})?{re.escape(name)}", c.parsed.name)
+            )
+            if column := next(titled, table.fields.get("family") if attribute.kind == "family" else None):
+                found[attribute.column] = column
+        if not (own := [column for column in found.values() if column in table.others]):
+            return [{}] * len(table.lines)
+        table.used.update(dict.fromkeys(own, "what the line is set up for"))
+        return [{at: c.texts[k] for at, c in found.items() if c.texts[k]} for k in range(len(table.lines))]
+
+    def _operations(self, eligible: list[list[str]], changeovers: ChangeoverRules) -> list[Operation]:
+        orders, steps, settings, account, times = (
+            self.orders,
+            self._steps,
+            self._settings,
+            self._account,
+            self.times,
+        )
+        progress = progress_in(orders, steps, times, self._numbers, account)
+        if not (kept := [k for k, each in enumerate(progress) if each["status"] not in OVER]):
+            raise orders.grid.error("every order is done or cancelled, so there is nothing to plan")
+        links = LinkReader(orders, steps, times, self._numbers, settings, account)
+        self._open = table = orders.selected(kept)
+        for column in table.fields.values():
+            column.require_no_errors()
+        durations = DurationReader(table, self._lines, times, self._numbers, settings, account)
+        rates = read_rates(self._rates or None, self._names, times, self._all_settings)
+        work = durations.read(
+            [eligible[k] for k in kept],
+            rates,
+            self._key_of_rates(table, rates),
+            [bool(steps[k].number) for k in kept],
+        )
+        for attribute in changeovers.attributes:
+            column = table.columns[attribute.column]
+            column.require_no_errors()
+            needs = [
+                k
+                for k, own in enumerate(work)
+                if any(attribute.holds_on(n) and not self._lines[n][0].unlimited for n in own)
+            ]
+            column.selected(needs).require_filled()
+        dates = OrderFields(table, times, self._numbers, settings, account)
+        self._how, self._tools = (
+            durations.how | dates.how,
+            read_tools(self._tables.get("tools"), self._all_settings),
+        )
+        tools, crews = tools_needed(table, self._tools), crews_needed(table, "crew", self._crews, account)
+        own = {
+            k: {"work": work[at], "tools": tools[at], "crew": crews[at], **dates.of(at)}
+            for at, k in enumerate(kept)
+        }
+        self._give_dates_to_the_ends(own)
+        cells, operations = (
+            list(zip(*(column.cells for column in orders.columns), strict=True)),
+            dict[str, Operation](),
+        )
+        plain, parts = (
+            orders.texts("id"),
+            orders.texts("position" if "position" in orders.fields else "operation"),
+        )
+        for k, step in enumerate(steps):
+            if earlier := operations.get(step.id):
+                operations[step.id] = replace(
+                    earlier, work={**own.get(k, {}).get("work", {}), **earlier.work}
+                )
+                continue
             # A spreadsheet drops the zeros of 007.
-            Operation(*row, (plain.lstrip("0") if plain.isdigit() else plain, f"{plain}/{part}"))
-            for row, plain, part in zip(
-                rows, orders.fields["id"].texts, (position or orders.fields["id"]).texts, strict=True
+            others = plain[k].lstrip("0") if plain[k].isdigit() else plain[k], f"{plain[k]}/{parts[k]}"
+            operations[step.id] = Operation(
+                step.id, orders.lines[k], cells[k], other_ids=others, order=step.order, number=step.number,
+                links=links.links[k], tail=links.tails[k], **progress[k], **own.get(k, {}),
+            )  # fmt: skip
+        for each in operations.values():
+            if each.fixed_start is not None and len(each.work) > 1:
+                cause = "an order with a fixed start needs a single line in the column Line"
+                raise table.fields["fixed_start"].error(cause, each.row)
+        return list(operations.values())
+
+    def _give_dates_to_the_ends(self, own: dict[int, dict[str, Any]]) -> None:
+        """The release holds for an order's first operation, and the due date and weights for its last."""
+        fields = self.orders.fields
+        typed = dict(
+            zip(_OF_ANY_ROW, map(fields.get, ("due", "due_from", "deadline", *WEIGHTS)), strict=True)
+        )
+        for route in routes_of(self._steps).values():
+            if len(rows := [k for k in route if k in own]) < 2:
+                continue
+            for name, column in typed.items():
+                source = next((k for k in rows[::-1] if column and column.cells[k] is not None), rows[-1])
+                own[rows[-1]][name] = own[source][name]
+            own[rows[0]]["release"] = own[rows[0]]["release"] or own[rows[-1]]["release"]
+            for k in rows[:-1]:
+                own[k] |= {"due": None, "due_from": None, "deadline": None}
+
+    def _key_of_rates(self, table: Table, rates: Rates) -> Column | None:
+        """Return the orders' column that the rates go by: the family, unless another has more of
+        their names."""
+        if (
+            not rates
+            or set(rates) == {ANY}
+            or ("family" in self._settings.column and "family" not in table.fields)
+        ):
+            return None
+        columns = [column for column in candidates(table) if column is not table.fields["id"]]
+        best = max(columns, key=lambda c: sum(c.key_counts[name] for name in rates), default=None)
+        if best is None or best.key_counts.keys().isdisjoint(rates):
+            return None
+        if best in table.others:
+            table.used[best] = "for the rates"
+        if self._rates and "family" in self._rates.fields:
+            self._account.doubts += slips(self._rates.fields["family"], set(best.texts))
+        return best
+
+    def _account_for(self, sheets: Sheets, operations: list[Operation]) -> None:
+        account, table, settings = self._account, self._open, self._settings
+        if empty := [each for each in operations if each.work and not min(map(sum, each.work.values()))]:
+            account.doubts.append(
+                table.grid.doubt(f"order(s) {listed([each.id for each in empty])} take no time", empty[0].row)
+            )
+        for column in filter(None, map(table.fields.get, ("processing_time", "quantity"))):
+            rows = {
+                row
+                for row, s in zip(self.orders.lines, self._steps, strict=True)
+                if not s.number and (row, column.index) in table.grid.merged
+            }
+            if len(rows & set(table.lines)) > 1:
+                account.doubts.append(
+                    column.doubt("a cell is merged over several orders, and each gets all of it", min(rows))
+                )
+        names = {name for each in operations for name in (each.id, each.order)}
+        account.doubts += OrderColumns(
+            table, names, self._names, self._tools, self.times, order_meanings(settings)
+        ).doubts()
+        plant = {role: each for role, each in self._tables.items() if role not in ("items", "routings")}
+        account.doubts += chain(*map(plant_columns, (*plant.values(), *self._changeover_tables)))
+        needed = {"tools": any(each.tools for each in operations)}
+        needed["crews"] = any(each.crew for each in operations) or any(
+            line.setup_crew for line, _ in self._lines.values()
+        )
+        for role, way in (
+            ("tools", "a column Tool to the orders"),
+            ("crews", "a column Crew to the orders or Setup crew to the lines"),
+        ):
+            if role in plant and not needed[role]:
+                grid = plant[role].grid
+                ignore = [Choice("ignore", grid.name)] * bool(grid.name)
+                account.doubts.append(
+                    grid.doubt(
+                        f"it is not used, as nothing needs the {role}. Add {way}",
+                        None,
+                        *ignore,
+                        unused=grid.label,
+                    )
+                )
+        if needed["crews"]:
+            asked = {*chain(*(each.crew for each in operations))}
+            asked.update(*(line.setup_crew for line, _ in self._lines.values()))
+            account.doubts += slips(plant["crews"].fields["crew"], asked)
+        for grid in sheets.unused:
+            verdict = unused_sheet(grid, {*names, *self._lines}, self._all_settings)
+            account.remarks.append(verdict) if isinstance(verdict, str) else account.doubts.append(verdict)
+        if self._numbers.mark == ",":
+            account.remarks.append("the decimal mark is a comma")
+        if settings.current_family is not None and settings.previous is None:
+            account.remarks.append(f"the machine is set up for {settings.current_family}")
+        own = {column.index for column in self._typed.columns}
+        uses = {c: self._use(table, c, self._how) for c in table.columns}
+        account.columns = list(uses.values())
+        account.tables = [
+            TableUse(
+                sheets.orders.label,
+                "orders",
+                sheets.orders.header_row,
+                [use for c, use in uses.items() if c.index in own],
             )
         ]
-        if not (kept := [k for k, each in enumerate(statuses) if each not in OVER]):
-            raise orders.grid.error("every order is done or cancelled, so there is nothing to plan")
-        table = with_units_beside(orders.selected(kept))
-        attributes = [table.columns[each.column] for each in rules.attributes]
-        for column in (*table.fields.values(), *attributes):
-            column.require_no_errors()
-        for column in attributes:
-            column.require_filled()
-        durations = DurationReader(table, self.times, self._numbers, settings)
-        work, how = durations.read([eligible[k] for k in kept], self._plant.rates())
-        fields = OrderFields(table, self.times, self._numbers, settings, account)
-        for at, k in enumerate(kept):
-            operations[k] = replace(operations[k], work=work[at], **fields.of(at))
-            if operations[k].fixed_start is not None and len(work[at]) > 1:
-                cause = "an order with a fixed start needs a single line in the column Line"
-                raise table.fields["fixed_start"].error(cause, table.lines[at])
-        self._doubt_the_orders(table, [operations[k] for k in kept])
-        unused, open_ids = (
-            [column for column in table.others if column not in attributes],
-            {ids[k] for k in kept},
+        read = {each.grid: each for each in (*self._tables.values(), *self._changeover_tables)}
+        joined = {(c.grid, c.title): use for c, use in uses.items()}
+        for grid in sheets.used[1:]:
+            columns = (
+                [joined.get((grid, c.title)) or self._use(read[grid], c, {}) for c in read[grid].columns]
+                if grid in read
+                else []
+            )
+            account.tables.append(TableUse(grid.label, grid.role, grid.header_row, columns))
+        account.tables += (
+            TableUse(grid.label, IGNORED, None, []) for grid in (*sheets.unused, *sheets.ignored)
         )
-        account.doubts += unused_orders_columns(
-            table, unused, open_ids, set(ids) - open_ids, order_meanings(settings)
-        )
-        named = {column: name for name, column in table.fields.items()}
-        how |= fields.how
-        for column in table.columns:
-            name, usual = named.get(column), "for changeovers" * (column in attributes)
-            said = how.get(name) or self.times.how.get(column.key, "") if name else usual
-            account.columns.append(ColumnUse(column.title, name, said))
-        return operations
 
-    def _doubt_the_orders(self, table: Table, operations: list[Operation]) -> None:
-        if empty := [each for each in operations if not min(map(sum, each.work.values()))]:
-            cause = f"order(s) {listed([each.id for each in empty])} take no time"
-            self._account.doubts.append(table.grid.doubt(cause, empty[0].row))
-        for column in filter(None, map(table.fields.get, ("processing_time", "quantity"))):
-            if (rows := [row for row in table.lines if (row, column.index) in table.grid.merged])[1:]:
-                cause = "a cell is merged over several orders, and each gets all of it"
-                self._account.doubts.append(column.doubt(cause, rows[0]))
+    def _use(self, table: Table, column: Column, how: Mapping[str, str]) -> ColumnUse:
+        fields = [name for name, each in table.fields.items() if each.index == column.index]
+        if not fields:
+            return ColumnUse(column.title, (), table.used.get(column, ""), is_empty=not column.filled)
+        said = how.get(fields[0]) or self.times.how.get(column.key, "")
+        is_bare = (
+            said.startswith(f"{UNIT_WORDS[self.times.unit]}s")
+            and self.times.named_unit
+            and fields[0] in _WITH_UNITS
+        )
+        unit = column.own_unit if column.unit and fields[0] in _WITH_UNITS else None
+        return ColumnUse(
+            column.title, fields, said, column.given_unit or unit or (self.times.unit if is_bare else None)
+        )
+
+
+def _for_items(settings: TableSettings, sheets: Sheets) -> TableSettings:
+    """A choice for the orders holds for the items too, where they have such a column."""
+    titles = {text_of(cell) for _, cells in sheets.plant["items"].rows[:HEADER_ROWS] for cell in cells}
+    own = {
+        f"items.{name}": title
+        for name, title in settings.column.items()
+        if "." not in name and title in titles
+    }
+    return settings.model_copy(update={"column": own | settings.column})

@@ -15,7 +15,7 @@ from ..model.book import DONE
 from ..model.clock import Clock
 from ..model.plant import EarlierPlan, PlanRow, Present
 from ..writing.plan_files import beside
-from .plan_rows import plan_grid, plan_rows, plan_table, result_rows
+from .plan_rows import durations_in, plan_grid, plan_rows, plan_table, result_rows
 from .settings import TableSettings
 from .sheets import grids_of
 from .tables.columns import Column
@@ -42,7 +42,7 @@ def read_present(times: TimeReader, settings: TableSettings, result_tick: Callab
         except (ValueError, OverflowError) as failure:
             raise Question(doubt_of(failure, setting=name)) from None
     plan = None if settings.previous is None else earlier_plan(settings.previous, times.clock, result_tick)
-    return Present(max(found[0], 0), found[1], plan)
+    return Present(max(found[0], 0), found[1], plan, settings.progress_by == "plan")
 
 
 def earlier_plan(given: object, clock: Clock, result_tick: Callable[[], int]) -> EarlierPlan:
@@ -51,9 +51,9 @@ def earlier_plan(given: object, clock: Clock, result_tick: Callable[[], int]) ->
     if isinstance(given, str | os.PathLike) and is_result(source := Source.open(given)):
         given, origin = read_result_file(source), str(source.path)
     if isinstance(given, Result):
-        rows = [row for row in given.stats.get(DONE) or () if isinstance(row, dict)]
-        done = [PlanRow(str(row.get("job")), text_of(row.get("line")), None, None, row) for row in rows]
-        return EarlierPlan(origin, result_rows(given, result_tick()), done)
+        stored = [row for row in given.stats.get(DONE) or () if isinstance(row, dict)]
+        done = [PlanRow(str(row.get("job")), text_of(row.get("line")), None, None, row) for row in stored]
+        return EarlierPlan(origin, result_rows(given, clock, result_tick), done)
     if isinstance(given, str | os.PathLike):
         grids = grids_of(source)
         if not source.is_workbook and (path := beside(source.path, DONE)).is_file():
@@ -68,4 +68,5 @@ def earlier_plan(given: object, clock: Clock, result_tick: Callable[[], int]) ->
         )
     plan = plan_grid(grids)
     done = [row for grid in grids if grid.name == DONE for row in plan_rows(plan_table(grid), clock)]
-    return EarlierPlan(plan.origin, plan_rows(plan_table(plan), clock), done)
+    rows = plan_rows(plan_table(plan), clock, durations_in(grids)) if plan.rows[1:] else []
+    return EarlierPlan(plan.origin, rows, done)

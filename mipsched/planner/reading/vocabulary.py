@@ -1,6 +1,6 @@
 """The titles by which each table's fields are known."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 Vocabulary = Mapping[str, tuple[str, ...]]
 """For each field, its other titles in tiers. A title of an earlier tier wins over one of a later."""
@@ -8,7 +8,8 @@ Vocabulary = Mapping[str, tuple[str, ...]]
 ORDER_TITLES: Vocabulary = {
     "id": (
         "job, job id, order, order id, order no, order nr, order number, job no, job number, work order, wo, "
-        "production order, auftrag, auftragsnummer, commande, pedido",
+        "production order, prod order, prod order no, process order, auftrag, auftragsnummer, "
+        "commande, pedido",
         "name, job name, task, batch, lot, no, nr, number, reference, ref, po, index",
     ),
     "processing_time": (
@@ -47,17 +48,34 @@ ORDER_TITLES: Vocabulary = {
 }
 """These are taken at their word: two of one tier are a question, and a near miss is taken for a typo."""
 
+OPERATIONS = (
+    "operation, op, op no, op nr, operation no, operation number, step, step no, routing step, "
+    "activity, vorgang, "
+    "arbeitsgang, opération, operación, operazione, fase"
+)
+SEQUENCES = "sequence, seq, sequence id, sequence no, seq no, op seq"
+"""These number operations only beside a column that names them."""
+WAIT_EITHER_WAY = "wait time, waiting time, wartezeit, temps d'attente"
+"""Some systems mean the time before an operation by these, and some the time after it."""
+MAY_BE_BY_PIECE = "run time, run, machine time, laufzeit, maschinenzeit"
+_UNITS = (
+    "uom, unit, unit of measure, base unit, qty unit, quantity uom, order unit, stock uom, "
+    "einheit, mengeneinheit, me, unité, unidad, unità, um"
+)
+
 FURTHER_ORDER_TITLES: Vocabulary = {
     "id": (
         "manufacturing order, mo, shop order, fertigungsauftrag, auftragsnr, auftrags nr, fa, fa nr, of, "
         "no of, n of, ordre, ordre de fabrication, no commande, orden, orden de fabricación, no pedido, "
         "orden de producción, ordine, ordine di produzione, n ordine, odp, commessa",
         "référence, numéro, nummer, referencia, número, lote, lotto, charge, riferimento",
+        "document number, document no, work order no, work order number, wo no, mo no, production order no",
     ),
     "position": (
         "pos, item no, order item, order line, line no, line item, poste, posición, posizione, riga",
     ),
     "processing_time": (
+        "expected time required, time required, operation time, run hours, "
         "expected duration, planned duration, estimated duration, production duration, laufzeit, "
         "fertigungszeit, produktionszeit, maschinenzeit, temps de production, temps opératoire, "
         "temps de fabrication, durée prévue, tiempo de proceso, tiempo de producción, duración prevista, "
@@ -104,11 +122,17 @@ FURTHER_ORDER_TITLES: Vocabulary = {
         "farbe, couleur, colore, produktgruppe, gruppe, groupe, grupo, gruppo",
         "artikel, produkt, article, produit, producto, artículo, prodotto, articolo",
     ),
-    "quantity": ("auftragsmenge, stückzahl, anzahl, qté, unidades, quantità, qtà, pezzi, stück",),
+    "quantity": (
+        "quantity to produce, qty to produce, qty to manufacture, input quantity, planned quantity, "
+        "planned qty, target quantity, batch size, lot size, ordered quantity, quantity ordered, qty ordered",
+        "auftragsmenge, stückzahl, anzahl, qté, unidades, quantità, qtà, pezzi, stück",
+    ),
     "line": (
         "lines, production line, machine, machines, work center, work centre, workstation, resource, linie, "
         "maschine, anlage, arbeitsplatz, ligne, poste de charge, poste de travail, línea, máquina, "
         "centro de trabajo, macchina, centro di lavoro",
+        "work center no, machine no, machine id, line id, machine center, machine group, tank, press, "
+        "oven, equipment",
     ),
     "status": (
         "order status, system status, job status, state, auftragsstatus, systemstatus, zustand, "
@@ -119,6 +143,67 @@ FURTHER_ORDER_TITLES: Vocabulary = {
     "can_pause": (
         "pausable, may pause, interruptible, unterbrechbar, pause possible, interrumpible, interrompibile",
     ),
+    "item": (),
+    "operation": (OPERATIONS,),
+    "after": (
+        "predecessor, predecessors, depends on, dependency, dependencies, after order, follows, "
+        "previous order, "
+        "vorgänger, prédécesseur, prédécesseurs, antécédent, predecesor, predecesores, predecessore, "
+        "predecessori",
+    ),
+    "before": ("successor, successors, superior order, parent order, feeds, nachfolger, successeur",),
+    "wait": ("min wait, minimum wait, wait before, min lag, lag", WAIT_EITHER_WAY),
+    "wait_after": ("hold after, qc hold, quality hold, quarantine, liegezeit",),
+    "move_time": ("transport time, transfer time, transportzeit",),
+    "max_wait": ("maximum wait, max wait time, max lag, maximum lag, max hold time",),
+    "send_ahead": (
+        "send ahead quantity, send ahead qty, transfer batch, transfer quantity, weitergabemenge",
+    ),
+    "tool": (
+        "tools, tool no, tool id, tooling, mould, mold, die, fixture, jig, werkzeug, outil, moule, "
+        "molde, stampo",
+    ),
+    "crew": ("crews, team, mannschaft, cuadrilla, squadra",),
+    "crew_size": (
+        "people, persons, operators, headcount, workers, manning, no of operators, number of operators",
+    ),
+    "done_quantity": (
+        "done qty, qty done, quantity done, quantity completed, qty completed, completed quantity, "
+        "completed qty, "
+        "total completed qty, qty produced, quantity produced, produced quantity, produced qty, "
+        "produced, built, "
+        "finished quantity, confirmed yield, yield quantity, delivered quantity, good quantity, "
+        "gutmenge, istmenge, "
+        "gelieferte menge, quantité produite, cantidad producida, quantità prodotta",
+    ),
+    "remaining_quantity": (
+        "remaining qty, qty remaining, quantity remaining, open quantity, open qty, qty open, qty left, "
+        "quantity left, outstanding quantity, balance quantity, balance qty, restmenge, offene menge, "
+        "quantité restante, cantidad pendiente, quantità residua",
+    ),
+    "percent_complete": ("percent done, pct complete",),
+    "remaining_time": ("remaining duration, time remaining, time left, restzeit, restlaufzeit",),
+    "actual_start": (
+        "actual start date, actual start time, started at, started on, iststart, ist beginn, début réel",
+    ),
+    "actual_end": ("actual end date, actual finish, actual finish date, finished at, istende, fin réelle",),
+    "quantity_unit": (_UNITS,),
+    "per": ("base quantity, base qty, per quantity, basismenge, quantité de base",),
+    "cavities": (
+        "cavity, cavitation, no of cavities, number of cavities, pieces per cycle, kavitäten, empreintes",
+    ),
+    "efficiency": (
+        "oee, utilisation, utilization, nutzungsgrad, leistungsgrad, efficacité, eficiencia, efficienza",
+    ),
+    "material_status": (
+        "component status, material availability, components, material available, material ready",
+    ),
+    "material_date": (
+        "material available from, material availability date, material arrives, material arrival, "
+        "material eta, "
+        "material ready date, components available, materialtermin",
+    ),
+    "outside": ("is subcontracted, subcontracted, subcontract, outsourced, external, fremdbearbeitung",),
 }
 """These give way to those above, and count only where the column's values fit the field."""
 
@@ -143,19 +228,50 @@ CHANGEOVER_TITLES: Vocabulary = {
 }
 
 
-_FAMILY = ", ".join((*ORDER_TITLES["family"], *FURTHER_ORDER_TITLES["family"]))
+_FURTHER = FURTHER_ORDER_TITLES
+_FAMILY = ", ".join((*ORDER_TITLES["family"], *_FURTHER["family"]))
+_CALENDAR = (
+    "calendar name, shift calendar, shift pattern, shift model, working hours, kalender, schichtmodell, "
+    "calendrier"
+)
+
+ITEM_KEY: Vocabulary = {
+    "item": (
+        "item, item no, item code, item number, product, product code, material, material no, material "
+        "number, "
+        "sku, part, part no, part number, article, artikel, artikelnummer, produit, artículo, articolo",
+    )
+}
+_OF_ONE_ORDER = ("id", "position", "item", "status", "operation", "after", "before")
+BY_ITEM_TITLES: Vocabulary = {
+    name: (*ORDER_TITLES.get(name, ()), *_FURTHER.get(name, ()))
+    for name in (*ORDER_TITLES, *_FURTHER)
+    if name not in _OF_ONE_ORDER
+}
+"""The orders' fields that an item or its routing may give."""
+ROUTING_TITLES: Vocabulary = {
+    **ITEM_KEY,
+    "operation": (OPERATIONS, SEQUENCES),
+    "time_per_piece": (MAY_BE_BY_PIECE, *_FURTHER["time_per_piece"]),
+}
+
 _STRETCH: Vocabulary = {
-    "line": (_LINE,),
+    "line": _FURTHER["line"],
     "from": (
         "start, begin, starts, start time, von, beginn, ab, de, du, début, desde, inicio, da, dal, "
         "dalle, inizio",
+        "work from, hour from, opens, shift start, starting time, from time, start date, from date, "
+        "date from",
     ),
-    "to": ("end, until, ends, end time, finish, bis, ende, a, au, fin, hasta, al, alle, fine",),
+    "to": (
+        "end, until, ends, end time, finish, bis, ende, a, au, fin, hasta, al, alle, fine",
+        "work to, hour to, closes, shift end, ending time, to time, end date, to date, date to",
+    ),
 }
-_DAYS = "day, weekday, weekdays, tag, tage, wochentag, jour, jours, día, días, giorno, giorni"
+_DAYS = "day, weekday, weekdays, day of week, tag, tage, wochentag, jour, jours, día, días, giorno, giorni"
 _DATE = "date, datum, fecha, data"
 LINE_TITLES: Vocabulary = {
-    "line": (_LINE, "name, id"),
+    "line": (*_FURTHER["line"], "name, id, no, code"),
     "available": (
         "available from, free from, free at, verfügbar ab, frei ab, disponible à partir de, disponible dès, "
         "disponible, disponible desde, disponibile dal",
@@ -165,32 +281,149 @@ LINE_TITLES: Vocabulary = {
         "aktuelle familie, gerüstet für, famille actuelle, familia actual, famiglia attuale",
         _FAMILY,
     ),
+    "group": (
+        "line group, machine group, work center group, resource group, pool, gruppe, groupe, grupo, gruppo",
+    ),
 }
+FURTHER_LINE_TITLES: Vocabulary = {
+    "count": (
+        "number of machines, no of machines, machine count, number of lines, copies, anzahl, anzahl "
+        "maschinen",
+    ),
+    "calendar": (_CALENDAR,),
+    "efficiency": (*_FURTHER["efficiency"], "time efficiency, performance"),
+    "unlimited": ("infinite, infinite capacity, unlimited capacity, outside, " + _FURTHER["outside"][0],),
+    "status": (
+        "line status, state, active, in service, enabled, out of service, blocked, inactive, aktiv, zustand",
+    ),
+    "min_quantity": (
+        "min qty, minimum quantity, min volume, minimum volume, min batch, min batch size, min lot size",
+    ),
+    "max_quantity": (
+        "max qty, maximum quantity, max volume, maximum volume, max batch, max batch size, max lot size",
+    ),
+    "setup_crew": ("changeover crew, setters, rüstpersonal",),
+    "setup_crew_size": (),
+    "setups_pause": ("setups can pause, setup can pause",),
+    "clean_every": (
+        "cleaning every, cleaning interval, max run time, maximum run time, cip every, reinigungsintervall",
+    ),
+    "cleaning_time": ("clean time, cleaning, cleaning duration, cip, cip time, reinigungszeit",),
+    "cleaning_cost": ("cip cost, reinigungskosten",),
+    "since_cleaning": ("run since cleaning, time since cleaning, run since cip",),
+}
+MAY_COUNT_LINES = "capacity, quantity, qty, units, machines, parallel, stations, slots, kapazität"
+CURRENT = "current|now|present|last|aktuelle[rs]?|setupfor"
+"""A pattern for what stands before an attribute's name in the table of lines."""
+
 RATE_TITLES: Vocabulary = {
-    "line": (_LINE,),
-    "family": (_FAMILY,),
-    "rate": FURTHER_ORDER_TITLES["rate"],
-    "time_per_piece": FURTHER_ORDER_TITLES["time_per_piece"],
+    "line": _FURTHER["line"],
+    "family": (_FAMILY, *ITEM_KEY["item"]),
+    "rate": _FURTHER["rate"],
+    "time_per_piece": _FURTHER["time_per_piece"],
+}
+FURTHER_RATE_TITLES: Vocabulary = {
+    name: _FURTHER[name] for name in ("efficiency", "setup_time", "cavities", "per", "quantity_unit")
 }
 SHIFT_TITLES: Vocabulary = {**_STRETCH, "days": (_DAYS, _DATE)}
-DOWNTIME_TITLES: Vocabulary = {**_STRETCH, "date": (_DATE, _DAYS)}
-
-PREDECESSORS = (
-    "predecessor, predecessors, depends on, dependency, dependencies, after, after order, follows, "
-    "previous order, successor, successors, vorgänger, nachfolger, prédécesseur, prédécesseurs, "
-    "antécédent, predecesor, predecesora, predecesores, predecessore, predecessori"
-)
-OPERATIONS = (
-    "operation, op, op no, operation no, step, vorgang, arbeitsgang, opération, operación, operazione, fase"
-)
+FURTHER_SHIFT_TITLES: Vocabulary = {
+    "calendar": (_CALENDAR,),
+    "type": (
+        "kind, day period, activity, art, typ, is break, break, working, working day, work, active, open",
+    ),
+    "hours": ("time, times, shift times, working time, arbeitszeit",),
+    "break_from": ("break start, break begin, lunch from, lunch start, pause von, pause beginn",),
+    "break_to": ("break end, break until, lunch to, lunch end, pause bis, pause ende",),
+    "valid_from": (
+        "effective from, starting date, gültig ab, gültig von, valable du, válido desde, valido dal",
+    ),
+    "valid_to": ("valid until, effective to, ending date, gültig bis, valable au, válido hasta, valido al",),
+}
+DOWNTIME_TITLES: Vocabulary = {**_STRETCH, "date": (_DATE, f"days, {_DAYS}")}
+FURTHER_DOWNTIME_TITLES: Vocabulary = {
+    "duration": ("length, hours, minutes, downtime, dauer, durée, duración, durata",),
+    "calendar": (_CALENDAR,),
+    "crew": _FURTHER["crew"],
+}
+CREW_TITLES: Vocabulary = {
+    "crew": (*_FURTHER["crew"], "name, role, skill"),
+    "size": ("crew size, " + _FURTHER["crew_size"][0], "count, number, capacity, quantity, anzahl"),
+    "calendar": (_CALENDAR,),
+}
+TOOL_TITLES: Vocabulary = {
+    "tool": (*_FURTHER["tool"], "name, id, no, code"),
+    "copies": ("count, number of copies, quantity, qty, available, number, anzahl",),
+}
 TIME_OF_DAY = "time, hour, at, clock, uhrzeit, zeit, um, heure, hora, ora"
 
+# The rest are patterns for the words of a title that no field took.
+HARMLESS = (
+    "customer|client|kunde|cliente|sold|ship to|bill to|sales|vendor|supplier|contact|phone|e "
+    "?mail|address|city|"
+    "country|region|zip|postal|description|descr?|text|kurztext|bezeichnung|beschreibung|notes?|memo|comments?|"
+    "remarks?|bemerkung|price|preis|value|wert|cost|costs|kosten|revenue|margin|currency|tax|discount|priority|prio|"
+    "prioritat|planner|scheduler|controller|disponent|supervisor|responsible|owner|buyer|user|by|company|plant|werk|"
+    "site|subsidiary|division|department|warehouse|storage|location|bin|profit|project|wbs|account|carrier|"
+    "incoterms?|terms|revision|rev|version|drawing|bom|barcode|ean|gtin|upc|internal id|external "
+    "id|source|origin|"
+    "order type|material group|item group|category|class|lead time|shelf "
+    "life|purchase|po|reference|lot|batch|serial|brand|label|packaging"
+)
+RECORD_DATES = (
+    "created|creation|entry|entered|order "
+    "date|ordered|changed|modified|updated|printed|posted|posting|exported|"
+    "document|invoice|approved|erfasst|angelegt|geandert|basic|scheduled|planned|expected "
+    "start|production start|"
+    "starting date|ending date|start date|end date|expiry|expiration|best before"
+)
+"""When something was recorded, or the exporting system's own plan, which ours replaces."""
+ABOUT_THE_END = (
+    "end|ending|finish|due|delivery|deliver|ship|promised?|requested|required|wanted|need|needed|wunsch|"
+    "termin"
+)
+NEIGHBOURS = "(previous|next|preceding|following) (operation|op|step)"
+FLAGS = (
+    "hold|held|block(ed)?|lock(ed)?|frozen|fixed|firm(ed)?|pinned|skip|exclude|stop(ped)?|deleted|deletion|"
+    "started|closed"
+)
+MAY_HOLD = {
+    "tool": "tools?|tooling|mou?lds?|dies?|fixtures?|jig|werkzeug|form|forme|plate|cylinder|nozzle|outil",
+    "line": (
+        "machines?|work ?cent(er|re)s?|workstation|resources?|press|tank|oven|cell|station|equipment|asset|"
+        "aggregat|anlage"
+    ),
+    "operation": "operations?|op|steps?|stage|phase|vorgang|arbeitsgang",
+    "done_quantity": (
+        "done|produced|built|completed?|finished|confirmed|yield|good|made|reported|delivered|progress|gut"
+    ),
+    "remaining_quantity": "remaining|remainder|left|open|outstanding|balance|to go|rest",
+    "cavities": "cavit(y|ies)|ups|n up|lanes|impressions|nester",
+    "efficiency": "efficiency|oee|factor|scrap|waste",
+    "crew": "crew|operators|workers|people|headcount|labou?r|manning",
+    "material_date": "materials?|components?|parts|resin|arriv(es|al)|eta",
+}
+LABELS = "shift|schicht|no|nr|number|id|code|row|name|reason|grund"
+PLANT_RULES = (
+    "calendar|shifts?|pattern|units?|uom|only|allowed|restrict(ed|ions?)|repeats?|recurr(ing|ence)|"
+    "frequency|every|weeks?|status|current"
+)
+HARMLESS_SHEETS = (
+    "read "
+    "?me|notes?|info|about|help|legend|instructions?|cover|contacts?|customers?|kunden|suppliers?|prices?|"
+    "price list|change ?log|history|hinweise|notizen"
+)
 
 FIELD_NAMES = {
     "id": "order id",
     "processing_time": "duration",
     "setup_time": "own setup time",
     "due": "due date",
+    "after": "orders that it waits for",
+    "before": "order that waits for it",
+    "per": "base quantity",
+    "wait": "wait before",
+    "outside": "mark of outside work",
+    "count": "count of machines",
     "release": "earliest start",
     "deadline": "hard deadline",
     "tardiness_weight": "cost of being late",
@@ -201,3 +434,24 @@ FIELD_NAMES = {
 def in_words(field: str) -> str:
     """Return what a message calls a field."""
     return FIELD_NAMES.get(field, field.replace("_", " "))
+
+
+_SHIFT_FIELDS = (*SHIFT_TITLES, *FURTHER_SHIFT_TITLES)
+FIELDS_OF: Mapping[str, Sequence[str]] = {
+    role: list(dict.fromkeys(fields))
+    for role, fields in {
+        "orders": (*ORDER_TITLES, *FURTHER_ORDER_TITLES),
+        "changeovers": CHANGEOVER_TITLES,
+        "items": (*ITEM_KEY, *BY_ITEM_TITLES),
+        "routings": (*ROUTING_TITLES, *BY_ITEM_TITLES),
+        "lines": (*LINE_TITLES, *FURTHER_LINE_TITLES),
+        "rates": (*RATE_TITLES, *FURTHER_RATE_TITLES),
+        "shifts": _SHIFT_FIELDS,
+        "breaks": _SHIFT_FIELDS,
+        "downtime": (*DOWNTIME_TITLES, *FURTHER_DOWNTIME_TITLES),
+        "crews": (*CREW_TITLES, *SHIFT_TITLES),
+        "tools": TOOL_TITLES,
+        "ignored": (),
+    }.items()
+}
+"""By a table's role."""

@@ -3,11 +3,17 @@
 from collections.abc import Sequence
 
 from ..model.edits import Edit
-from .plan_sheets import sheet_of
-from .workbooks import Sheet
+from .workbooks import Sheet, sheet_of
 
-EDITS = "Edits"
-EDIT_TITLES = {"Edit": "kind", "Order": "order", "Line": "line", "From": "start", "To": "end"}
+EDITS, PREVIOUS_PLAN = "Edits", "Previous plan"
+EDIT_TITLES = {
+    "Edit": "kind",
+    "Order": "order",
+    "Line": "line",
+    "From": "start",
+    "To": "end",
+    "% complete": "percent",
+}
 ORDERS_OWN = "order's "
 """Stands before the title of a rush order's cell."""
 

@@ -8,11 +8,13 @@ from itertools import pairwise
 from statistics import median
 
 from ...core.chart import COLOURS, Box, FloorChart, Strip
+from ...core.result import Result
 from ...core.schedule import Schedule
 from ...files.written_numbers import UNITS
 from ..model.book import from_tables
 from ..model.clock import WEEKDAYS, Clock
 from ..planning.floor import Floor, PlantFloor, Slot, floor_of
+from ..planning.report import verdict
 
 CHANGEOVER, CLOSED = "#5b6470", "#e4e6ea"
 # Light enough for black labels, and none as red as the mark of a late order.
@@ -24,7 +26,7 @@ _NAMED_COLOURS = {
     "white": "#fbfbf6", "yellow": "#f7e463", "orange": "#f6b26b", "red": "#f19b94", "green": "#8fd19e",
     "blue": "#8ab8ec", "black": "#9aa0a8", "purple": "#c3a3e0", "pink": "#f7bfd4", "brown": "#c9a27e",
 }  # fmt: skip
-_ORDERS_A_STRIP = 50
+_ORDERS_A_STRIP = 36
 """A typical order is then wide enough for its id, written upright."""
 _MOST_ROWS = 60
 _MOST_IN_LEGEND = 40
@@ -93,14 +95,16 @@ def floor_chart(floor: Floor, schedule: Schedule) -> FloorChart:
 def _boxes(floor: Floor, slot: Slot, colour: str) -> Iterator[Box]:
     working, text, late = floor.working_time[slot.line], floor.clock.text, floor.lateness(slot)
     begun, name = int(working.before(slot.start)), str(floor.jobs[slot.job].id)
-    for a, b in working.pieces(begun - slot.changeover, begun):
+    kind = "Cleaning" if slot.cleaned else "Changeover"
+    set_up = int(working.before(slot.changeover_start))
+    for a, b in working.pieces(set_up, set_up + slot.changeover):
         yield Box(
             slot.line,
             a,
             b,
             "changeover",
             CHANGEOVER,
-            tip=f"Changeover for {name}: {floor.clock.length(slot.changeover)} {floor.clock.unit}",
+            tip=f"{kind} for {name}: {floor.length_text(slot.changeover)}",
         )
     family = floor.family_of(slot.job)
     tip = (
@@ -148,3 +152,9 @@ def _marks(clock: Clock, start: int, end: int) -> Iterator[tuple[int, str]]:
             )
             dated = at.date()
         at += timedelta(seconds=step)
+
+
+def title_of(instance: object, result: Result) -> str:
+    """Return what a planner's chart says of its plan in one line. Other instances have no such line."""
+    floor = floor_of(instance)
+    return verdict(floor, result) if floor and from_tables(instance) and result.schedule else ""

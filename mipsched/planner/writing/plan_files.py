@@ -1,8 +1,9 @@
 """Writes a plan for the floor, as CSV, a workbook or a page. Warnings come first in each."""
 
 from codecs import BOM_UTF8
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,12 +11,16 @@ from ...core.atomic import PathLike, write_text
 from ...core.problem import Instance
 from ...core.registry import problem_of
 from ...core.result import Result
+from ...files.grids import Cell
 from ...files.safe_csv import dump_csv
 from ..model.book import DONE, book_of
+from ..model.clock import date_text
 from ..planning.floor import floor_of
 from ..planning.report import headlines
-from .gantt import planners_chart
-from .plan_sheets import OwnColumns, cell_text, figures_of, further_sheets, line_sheets, plan_sheet, savings
+from ..planning.titles import OVERVIEWS
+from .floor_sheets import line_sheets, overviews, printed_columns
+from .gantt import planners_chart, title_of
+from .plan_sheets import OwnColumns, cell_text, figures_of, further_sheets, issued_at, plan_sheet, savings
 from .workbooks import Sheet, write_workbook
 
 if TYPE_CHECKING:
@@ -55,27 +60,40 @@ def write_plan(
         _write_warnings(beside(path, "warnings").with_suffix(".txt"), warnings)
         return
     answers = [list(pair) for pair in headlines(floor, result).items()] if floor else []
-    figures = figures_of(instance, result)
+    figures, issued = figures_of(instance, result), f"Issued {date_text(issued_at(book_of(instance).clock))}"
+    for_floor = overviews(floor, floor.slots(result.as_schedule())) if floor and result.schedule else {}
     if path.suffix.lower() == ".html":
         _write_page(
             path,
             instance,
             result,
-            {"plan": plan, **tables},
+            {"plan": plan, **tables, **{name: sheet for name, sheet in for_floor.items() if name != "Load"}},
+            load=_by_day(for_floor.get("Load")),
+            issued=issued,
             warnings=warnings,
             headlines=answers,
             figures=figures,
         )
         return
-    sheets = {"Warnings": Sheet(["warning"], [[each] for each in warnings])} if warnings else {}
-    sheets |= {"Plan": plan, **tables, "Summary": Sheet(["figure", "value"], answers + figures)}
+    one_page = partial(Sheet, printed=True, one_page_wide=True)
+    sheets = {"Warnings": one_page(["warning"], [[each] for each in warnings])} if warnings else {}
+    sheets |= {"Plan": plan, **tables, "Summary": one_page(["figure", "value"], answers + figures)}
+    taken = {name.lower() for name in ("Warnings", DONE, *sheets, *OVERVIEWS)}
     for name, sheet in (line_sheets(floor, plan) if floor else {}).items():
-        sheets[f"Line {name}" if name.title() in ("Warnings", "Plan", "Summary", DONE.title()) else name] = (
-            sheet
-        )
+        sheets[f"Line {name}" if name.lower() in taken else name] = sheet
+    theirs = own_sheets or {}
+    sheets |= {name: sheet for name, sheet in for_floor.items() if name not in theirs}
     write_workbook(
-        path, sheets | {name: sheet for name, sheet in (own_sheets or {}).items() if name not in sheets}
+        path, sheets | {name: sheet for name, sheet in theirs.items() if name not in sheets}, issued
     )
+
+
+def _by_day(load: Sheet | None) -> dict[str, dict[str, Sequence[Cell]]]:
+    """Return the load's rows by day and line."""
+    days: dict[str, dict[str, Sequence[Cell]]] = {}
+    for day, _, line, *figures in load.rows if load else ():
+        days.setdefault(date_text(day), {})[line] = figures
+    return days
 
 
 def beside(path: Path, table: str) -> Path:
@@ -113,5 +131,18 @@ def _write_page(
     chart = (
         chart_data(problem_of(instance).chart(instance, schedule)) if schedule.rows and not floor else None
     )
-    template, title = Path(__file__).with_name("plan.html"), f"Plan: {instance.name}"
-    write_page(path, template, title=title, sheets=sheets, floor=floor, chart=chart, text=cell_text, **parts)
+    template, title = (
+        Path(__file__).with_name("plan.html"),
+        ": ".join(filter(None, (f"Plan {instance.name}", title_of(instance, result)))),
+    )
+    write_page(
+        path,
+        template,
+        title=title,
+        sheets=sheets,
+        floor=floor,
+        chart=chart,
+        text=cell_text,
+        printed=printed_columns,
+        **parts,
+    )

@@ -1,7 +1,8 @@
 """A result as tables: the plan, a list for each line, and the summary."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import datetime
+from itertools import chain
 
 from ...core.problem import Instance
 from ...core.registry import problem_of
@@ -12,13 +13,13 @@ from ...files.written_numbers import UNIT_WORDS
 from ...single_machine.instance import SingleMachine
 from ...single_machine.timing import timed
 from ..model.book import DONE, book_of
-from ..model.clock import WEEKDAYS
+from ..model.clock import Clock
 from ..planning.floor import Floor, Slot, floor_of
-from ..planning.report import change_of, done_rows, reasons_for_lateness
-from ..planning.titles import LIST_TITLES, PLAN_TITLES, base_title
-from .workbooks import Sheet
-
-PLAN_FORMAT = "mipsched-plan/1"
+from ..planning.reasons import how_it_is_held, reasons_for_lateness
+from ..planning.report import change_of, done_rows, runs_since_cleaning
+from ..planning.titles import PLAN_FORMAT, SINCE_CLEANING
+from .edit_sheet import EDITS, edit_sheet
+from .workbooks import Sheet, sheet_of
 
 OwnColumns = Mapping[str, Mapping[str, Cell]]
 """What a planner has written in a plan: cells by title and by the order's id."""
@@ -33,12 +34,6 @@ def cell_text(cell: Cell) -> str:
     return "" if cell is None else str(cell)
 
 
-def sheet_of(rows: Sequence[Row], printed: bool = False) -> Sheet:
-    """Return rows as a table with a column for every name in them."""
-    header = list(dict.fromkeys(name for row in rows for name in row)) or ["job", "start", "end"]
-    return Sheet(header, [[row.get(name) for name in header] for row in rows], printed)
-
-
 def plan_sheet(instance: Instance, result: Result, own_columns: OwnColumns | None = None) -> Sheet:
     """Return a row for each order, line by line in running order."""
     if (floor := floor_of(instance)) is None:
@@ -48,9 +43,24 @@ def plan_sheet(instance: Instance, result: Result, own_columns: OwnColumns | Non
 
 def _plan_rows(floor: Floor, schedule: Schedule, own_columns: OwnColumns) -> list[Row]:
     slots = floor.slots(schedule)
-    reasons, rows = reasons_for_lateness(floor, slots), []
+    reasons, since, rows = reasons_for_lateness(floor, schedule, slots), runs_since_cleaning(floor, slots), []
+    held = {slot.job: how for own in slots for slot in own if (how := how_it_is_held(floor, slot.job))}
+    done = {
+        floor.order_of(s.job): s.end + floor.tail(s.job)
+        for s in sorted(chain(*slots), key=lambda slot: slot.end)
+    }
+    is_routed = any(getattr(job, "order", None) or floor.tail(j) for j, job in enumerate(floor.jobs))
     for slot in (slot for own in slots for slot in own):
         row = _own_cells(floor, slot) | {"why late": reasons.get(slot.job)}
+        if is_routed:
+            order = floor.order_of(slot.job)
+            number = str(row["job"]).removeprefix(order).lstrip("/") or None
+            row |= {"order": order, "operation": number, "order done": floor.clock.moment(done[order])}
+        if since:
+            length = floor.clock.length(since[slot.job]) if slot.job in since else None
+            row |= {"cleaned": "yes" if slot.cleaned else None, SINCE_CLEANING + _unit(floor): length}
+        if floor.book.pinned:
+            row["held"] = held.get(slot.job)
         if floor.book.previous:
             row["change"] = change_of(floor, slot)
         for title, cells in floor.book.carried:
@@ -62,9 +72,13 @@ def _plan_rows(floor: Floor, schedule: Schedule, own_columns: OwnColumns) -> lis
     return rows
 
 
+def _unit(floor: Floor) -> str:
+    return f" ({floor.clock.unit})" if floor.book.named_unit else ""
+
+
 def _own_cells(floor: Floor, slot: Slot) -> Row:
     book, clock, job, scale = floor.book, floor.clock, floor.jobs[slot.job], floor.instance.cost_scale
-    unit, dated = f" ({clock.unit})" if book.named_unit else "", bool(floor.dated[slot.job])
+    unit, dated = _unit(floor), bool(floor.dated[slot.job])
     early, late = max(0, job.due_from - slot.end) * dated, floor.lateness(slot)
     has_families = book.families or getattr(floor.instance, "families", None)
     row = {
@@ -74,7 +88,9 @@ def _own_cells(floor: Floor, slot: Slot) -> Row:
         f"changeover{unit}": clock.length(slot.changeover),
         "start": clock.moment(slot.start),
         "end": clock.moment(slot.end),
-        "due": (book.due_days.get(slot.job) or clock.moment(job.due)) if dated else None,
+        "due": (book.due_days.get(slot.job) or clock.moment(job.due + floor.tail(slot.job)))
+        if dated
+        else None,
         f"earliness{unit}": clock.length(early),
         f"lateness{unit}": clock.length(late),
         "earliness cost": in_user_units(early * job.earliness_weight, scale),
@@ -90,30 +106,6 @@ def _own_cells(floor: Floor, slot: Slot) -> Row:
     return row
 
 
-def line_sheets(floor: Floor, plan: Sheet) -> dict[str, Sheet]:
-    """Return each line's list for the floor: its orders, numbered, with the planner's own columns."""
-    by_line: dict[str, list[Row]] = {line: [] for line in floor.lines}
-    ours = {base_title(title): title for title in plan.header if base_title(title) in PLAN_TITLES}
-    unit = f" ({floor.clock.unit})" if floor.book.named_unit else ""
-    filled = {
-        title
-        for title, *cells in zip(plan.header, *plan.rows, strict=True)
-        if any(c is not None for c in cells)
-    }
-    for cells in plan.rows:
-        row = dict(zip(plan.header, cells, strict=True))
-        own, start = by_line[row["line"]], row["start"]
-        length = int(floor.length[floor.lines.index(row["line"]), floor.instance.position[str(row["job"])]])
-        listed = {
-            "no.": len(own) + 1,
-            **({"day": WEEKDAYS[start.weekday()]} if isinstance(start, datetime) else {}),
-        }
-        listed |= {"start": start, "end": row["end"], f"duration{unit}": floor.clock.length(length)}
-        listed |= {ours[name]: row[ours[name]] for name in LIST_TITLES if name in ours}
-        own.append(listed | {t: cell for t, cell in row.items() if t in filled - {*ours.values(), *listed}})
-    return {line: sheet_of(rows, printed=True) for line, rows in by_line.items() if rows}
-
-
 def further_sheets(instance: Instance, result: Result) -> dict[str, Sheet]:
     """Return a result's other tables. A plant's nearest plan is shown as a plan is, under its own name."""
     floor, sheets = floor_of(instance), {}
@@ -127,6 +119,8 @@ def further_sheets(instance: Instance, result: Result) -> dict[str, Sheet]:
             sheets[name] = sheet_of(rows)
     if floor and floor.book.previous and floor.book.previous.finished:
         sheets[DONE] = sheet_of(done_rows(floor.book.previous.finished))
+    if floor and floor.book.edits:
+        sheets[EDITS] = edit_sheet(floor.book.edits)
     return sheets
 
 
@@ -156,6 +150,11 @@ def savings(instance: Instance, cost: float | None) -> dict[str, str]:
     return said
 
 
+def issued_at(clock: Clock) -> datetime:
+    """Return the minute in which a plan is written, on the plant's clock."""
+    return datetime.now(clock.zone).replace(tzinfo=None, second=0, microsecond=0)
+
+
 def figures_of(instance: Instance, result: Result) -> list[list[Cell]]:
     """Return the summary's rows of costs and bounds."""
     book = book_of(instance)
@@ -170,6 +169,7 @@ def figures_of(instance: Instance, result: Result) -> list[list[Cell]]:
         "time 0": book.clock.start,
         "time zone": book.clock.zone and str(book.clock.zone),
         "times count": f"{UNIT_WORDS[book.clock.unit]}s" if counts_units else None,
+        "issued": issued_at(book.clock),
         "format": PLAN_FORMAT,
     }
     notes = [["note", note] for note in result.notes]

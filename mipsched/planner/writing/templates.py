@@ -3,7 +3,7 @@
 import math
 import random
 from datetime import datetime, time, timedelta
-from itertools import permutations
+from itertools import permutations, product
 
 from pydantic import Field
 
@@ -37,12 +37,15 @@ _PLANT_TITLES = (
     ),
     *("Setup time (min)", "Early cost per hour", "Late cost per hour", "Customer"),
 )
+_SAUCES = (("Tomato", "None", 1), ("Barbecue", "Mustard", 1.5), ("Satay", "Nuts", 2), ("Chilli", "None", 1))
+"""With the allergen, and the hours for which 2,000 jars are cooked."""
 _ORDERS_A_LINE_AND_DAY = 7
 _MOST_JOBS_BY_MATRIX = 1_000
 
 
 class TemplateOptions(Options):
     lines: int | None = Field(None, ge=1, le=100, description="add lines, rates, shifts and downtime")
+    stages: int = Field(1, ge=1, le=3, description="3 for routings, crews, tools and cleaning")
     families: int = Field(len(_COLOURS), ge=1, le=500, description="colours")
 
 
@@ -145,6 +148,82 @@ def plant_template(jobs: int, seed: int, lines: int, families: int = len(_COLOUR
         "Shifts": Sheet(["Line", "Days", "From", "To"], shifts),
         "Downtime": Sheet(["Line", "From", "To", "Reason"], stops),
         "Settings": Sheet(sheets["Settings"].header, settings),
+    }
+
+
+def staged_template(jobs: int, seed: int, lines: int = 2) -> dict[str, Sheet]:
+    """Return a sauce kitchen that cooks, fills and has its batches tested outside. `jobs` counts orders."""
+    if not 1 <= jobs <= MAX_JOBS // 3:
+        raise InputError(f"--jobs: there must be between 1 and {MAX_JOBS // 3:,} orders, found {jobs:,}")
+    draw, items, routings = random.Random(f"kitchen {seed}"), [], list[list[Cell]]()
+    for (sauce, allergen, hours), (jar, grams) in product(_SAUCES, (("S", 250), ("L", 500))):
+        items.append([item := f"{sauce[:3].upper()}-{grams}", f"{sauce} {grams} g", allergen])
+        routings += (
+            [item, 10, "Kettles", 10, 60 * hours, 2000, None, None, None, None, None],
+            [item, 20, "Fillers", None, 15 + grams // 25, 1000, 30, 1440, f"Head {jar}", "Packers", 2],
+            [item, 30, "Lab", None, None, None, None, None, None, None, None],
+        )
+    days = [day for k in range(2 * jobs + 14) if (day := _START + timedelta(days=k)).weekday() < 5]
+    orders = [
+        [f"WO-{1001 + k}", draw.choice(items)[0], 1000 * draw.choice((1, 2, 2, 3)), None, None,
+         days[draw.randint(1, 1 + jobs // (4 * lines))].date(), f"Customer {draw.randint(1, 9)}"]
+        for k in range(jobs)
+    ]  # fmt: skip
+    washes = [
+        [group, a, b, 15 if a == "None" else 60]
+        for group in ("Kettles", "Fillers")
+        for a, b in permutations(("None", "Mustard", "Nuts"), 2)
+    ]
+    titles = (
+        "Item, Operation, Line, Setup time (min), Run time (min), Per, Wait (min), Max wait (min), Tool, "
+        "Crew, Crew size"
+    )
+    return {
+        "Orders": Sheet(["Order", "Item", "Quantity", "Done quantity", "Status", "Due", "Customer"], orders),
+        "Items": Sheet(["Item", "Description", "Family"], items),
+        "Routings": Sheet(
+            [*titles.split(", "), "Duration (h)"],
+            [[*row, 6 if row[2] == "Lab" else None] for row in routings],
+        ),
+        "Changeovers": Sheet(["Line", "From", "To", "Time (min)"], washes),
+        "Lines": Sheet(
+            [
+                "Line",
+                "Group",
+                "Count",
+                "Calendar",
+                "Efficiency (%)",
+                "Unlimited",
+                "Setup crew",
+                "Clean every (h)",
+                "Cleaning time (min)",
+            ],
+            [
+                ["Kettle", "Kettles", lines, "Two shifts", None, None, None, None, None],
+                ["Filler", "Fillers", lines, "Two shifts", None, None, "Setters", 8, 45],
+                ["Lab", None, None, "24/7", None, "yes", None, None, None],
+            ],
+        ),
+        "Shifts": Sheet(
+            ["Calendar", "Type", "Days", "From", "To"],
+            [
+                ["Two shifts", "Work", "Mon-Fri", time(6), time(22)],
+                ["Two shifts", "Break", "Mon-Fri", time(14), time(14, 30)],
+                ["Early", "Work", "Mon-Fri", time(6), time(14)],
+            ],
+        ),
+        "Crews": Sheet(
+            ["Crew", "Size", "Calendar"],
+            [
+                ["Setters", (lines + 1) // 2, "Two shifts"],
+                ["Packers", 2 * (lines - lines // 2), "Two shifts"],
+                ["Packers", 2 * (lines // 2), "Early"],
+            ],
+        ),
+        "Tools": Sheet(["Tool", "Copies"], [["Head S", (lines + 1) // 2], ["Head L", (lines + 1) // 2]]),
+        "Settings": Sheet(
+            ["Setting", "Value", "Meaning"], [["start", _START, "Times are counted from here"]]
+        ),
     }
 
 

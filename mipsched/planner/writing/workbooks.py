@@ -3,41 +3,61 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime, time, timedelta
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from ...core.atomic import PathLike, replacing
+from ...core.schedule import Row
 from ...files.grids import Cell
 
 _LONGEST_NAME = 31
-_WIDEST_COLUMN = 90
+PAGE_WIDTH = 150
+"""Characters across a sheet of A4 or Letter in landscape, at 9 points or more."""
+
+_WIDEST_COLUMN, _WIDEST_PRINTED = 90, 30
+_MARGIN = 0.4
+"""Inches."""
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 class Sheet(NamedTuple):
-    """A table to write. A `printed` one gets a filter, and is set up to print on pages one wide."""
+    """A table to write. A `printed` one gets a filter, and is set up to print legibly."""
 
     header: Sequence[str]
     rows: Sequence[Sequence[Cell]]
     printed: bool = False
+    one_page_wide: bool = False
+    """If so, the columns past a page's width are not printed. Otherwise they go on further pages."""
+    marked: frozenset[int] = frozenset()
+    """The rows to print in bold, on grey."""
 
 
-def write_workbook(path: PathLike, sheets: Mapping[str, Sheet]) -> None:
+def write_workbook(path: PathLike, sheets: Mapping[str, Sheet], issued: str = "") -> None:
     """Write sheets in their order. A name that a workbook cannot have is changed as little as can be."""
     from openpyxl import Workbook
-    from openpyxl.styles import Font
+    from openpyxl.styles import Alignment, Font, PatternFill
 
     with replacing(path) as scratch, scratch.open("wb") as stream:
         workbook = Workbook(write_only=True)
+        bold, grey, wrap = (
+            Font(name="Calibri", size=11, bold=True),
+            PatternFill("solid", fgColor="E2E2E2"),
+            Alignment(wrap_text=True),
+        )
         for name, table in sheets.items():
             sheet = workbook.create_sheet(_sheet_name(name, workbook.sheetnames))
-            _lay_out(sheet, table)
-            titles = list(_written(sheet, table.header))
-            for title in titles:
-                if hasattr(title, "font"):
-                    title.font = Font(bold=True)
-            sheet.append(titles)
-            for row in table.rows:
-                sheet.append(list(_written(sheet, row)))
+            wrapped = _lay_out(sheet, table, issued)
+            for k, row in enumerate((table.header, *table.rows), -1):
+                is_bold = k < 0 or k in table.marked
+                cells = list(_written(sheet, row, styled=is_bold))
+                for index, cell in enumerate(cells if is_bold or wrapped else ()):
+                    if is_bold:
+                        cell.font = bold
+                    if k in table.marked:
+                        cell.fill = grey
+                    if hasattr(cell, "font") and table.printed and (k < 0 or index in wrapped):
+                        cell.alignment = wrap
+                sheet.append(cells)
         workbook.save(stream)
 
 
@@ -51,31 +71,62 @@ def _sheet_name(wanted: str, taken: list[str]) -> str:
     return name
 
 
-def _lay_out(sheet: Any, table: Sheet) -> None:
+def column_widths(table: Sheet) -> list[int]:
+    """Return the characters that each column needs. A printed title may take several lines."""
+    widths = []
+    for index, title in enumerate(table.header):
+        cells = (row[index] for row in table.rows[:200] if index < len(row) and row[index] is not None)
+        lengths = [len(str(cell)) - 3 * (isinstance(cell, datetime) and not cell.second) for cell in cells]
+        words = str(title or "").split() if table.printed else [str(title or "")]
+        widths.append(max([2, *map(len, words), *lengths]) + 2)
+    return widths
+
+
+def _lay_out(sheet: Any, table: Sheet, issued: str) -> set[int]:
+    """Return the columns whose text must wrap."""
     from openpyxl.utils import get_column_letter
+    from openpyxl.worksheet.page import PageMargins
     from openpyxl.worksheet.properties import PageSetupProperties
 
-    sheet.freeze_panes = "B2"
-    for index, title in enumerate(table.header):
-        lengths = [len(str(row[index] or "")) for row in table.rows[:200] if index < len(row)]
-        width = max([len(str(title or "")) + 2 * table.printed, *lengths]) + 2
-        sheet.column_dimensions[get_column_letter(index + 1)].width = min(_WIDEST_COLUMN, width)
-    if table.printed:
-        sheet.auto_filter.ref = f"A1:{get_column_letter(len(table.header))}{len(table.rows) + 1}"
-        sheet.print_title_rows = "1:1"
-        sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
-        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
-        sheet.print_options.gridLines = True
-        sheet.oddHeader.left.text, sheet.oddHeader.right.text = "&A", "&P / &N"
+    sheet.freeze_panes, wanted = "B2", column_widths(table)
+    widths = [min(width, _WIDEST_PRINTED if table.one_page_wide else _WIDEST_COLUMN) for width in wanted]
+    if table.one_page_wide:
+        widths[-1] = min(wanted[-1], max(widths[-1], PAGE_WIDTH - sum(widths[:-1])))
+    for index, width in enumerate(widths):
+        sheet.column_dimensions[get_column_letter(index + 1)].width = width
+    if not table.printed:
+        return set()
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(widths))}{len(table.rows) + 1}"
+    sheet.print_title_rows, sheet.page_setup.orientation, sheet.print_options.gridLines = (
+        "1:1",
+        "landscape",
+        True,
+    )
+    sheet.page_margins = PageMargins(_MARGIN, _MARGIN, 2 * _MARGIN, _MARGIN, _MARGIN)
+    sheet.oddHeader.left.text, sheet.oddHeader.right.text = "&A", "&P / &N"
+    sheet.oddHeader.center.text = ". ".join(
+        filter(None, (issued, "Bold rows have changed" * bool(table.marked)))
+    )
+    if table.one_page_wide:
+        fitting = max(sum(end <= PAGE_WIDTH for end in accumulate(widths)), 1)
+        sheet.print_area = f"A1:{get_column_letter(fitting)}{len(table.rows) + 1}"
+        sheet.sheet_properties.pageSetUpPr, sheet.page_setup.fitToHeight = (
+            PageSetupProperties(fitToPage=True),
+            0,
+        )
+    else:
+        sheet.page_setup.scale, sheet.print_title_cols = 82, "A:A"
+    return {index for index, (width, needed) in enumerate(zip(widths, wanted, strict=True)) if width < needed}
 
 
-def _written(sheet: Any, values: Iterable[Cell]) -> Iterator[Any]:
+def _written(sheet: Any, values: Iterable[Cell], styled: bool = False) -> Iterator[Any]:
     from openpyxl.cell.cell import WriteOnlyCell
 
     for value in values:
+        if isinstance(value, datetime) and value.tzinfo:  # a cell of dates cannot hold the offset
+            value = value.isoformat(" ", "seconds" if value.second else "minutes")
         if isinstance(value, date):
-            naive = value.replace(tzinfo=None) if isinstance(value, datetime) else value
-            cell = WriteOnlyCell(sheet, naive)
+            cell = WriteOnlyCell(sheet, value)
             clock = " hh:mm" if isinstance(value, datetime) else ""
             cell.number_format = "yyyy-mm-dd" + clock + (":ss" if getattr(value, "second", 0) else "")
         elif isinstance(value, time | timedelta):
@@ -83,9 +134,15 @@ def _written(sheet: Any, values: Iterable[Cell]) -> Iterator[Any]:
             hours = "hh" if isinstance(value, time) else "[h]"
             cell.number_format = f"{hours}:mm" + ("" if str(value).endswith(":00") else ":ss")
         elif value is None or (isinstance(value, int | float) and abs(value) < 1e15):
-            cell = value
+            cell = WriteOnlyCell(sheet, value) if styled else value
         else:
             # Text is marked as text twice: so that it is no formula now, nor after it is edited.
             cell = WriteOnlyCell(sheet, _NOT_IN_XML.sub(" ", str(value)))
             cell.data_type, cell.number_format = "s", "@"
         yield cell
+
+
+def sheet_of(rows: Sequence[Row], printed: bool = False) -> Sheet:
+    """Return rows as a table with a column for every name in them."""
+    header = list(dict.fromkeys(name for row in rows for name in row)) or ["job", "start", "end"]
+    return Sheet(header, [[row.get(name) for name in header] for row in rows], printed)

@@ -119,3 +119,64 @@ def test_where_deadlines_collide_the_nearest_plan_is_marked(dated, tmp_path):
         ("job", "breaks"),
         ("L", "deadline"),
     ]
+
+
+def test_rows_swapped_on_a_lines_list_count(day):
+    instance, _, path = day
+    book = load_workbook(path)
+    sheet = book["North"]
+    for upper, lower in zip(sheet[2], sheet[3], strict=True):
+        upper.value, lower.value = lower.value, upper.value
+    book.save(path)
+    assert [row["job"] for row in read_claim(instance, path).schedule][:3] == ["L", "K", "M"]
+
+
+def test_a_quantity_typed_over_is_remarked_on(dated, tmp_path):
+    instance = dated("Order,Quantity,Rate\nK,500,100\n")
+    mipsched.save(instance, solved(instance), path := tmp_path / "plan.xlsx")
+    edit(path, "K", Quantity=900)
+    assert "The Quantity of K, 900, is not used" in read_claim(instance, path).notes[0]
+
+
+def test_a_row_whose_line_alone_was_changed_goes_by_its_start(dated, tmp_path):
+    instance = dated("Order,Duration (h)\nK,3\nL,3\nP,3\nM,3\nN,4\n", lines="Line\nA\nB\n")
+    rows = [
+        (job, line, at(0, a), at(0, b))
+        for job, line, a, b in [
+            ("K", "A", 6, 9),
+            ("L", "A", 9, 12),
+            ("P", "B", 12, 15),
+            ("M", "B", 6, 9),
+            ("N", "B", 9, 13),
+        ]
+    ]
+    (tmp_path / "plan.csv").write_text(
+        "job,line,start,end\n" + "".join("{},{},{},{}\n".format(*row) for row in rows)
+    )
+    assert [row["job"] for row in read_claim(instance, tmp_path / "plan.csv").schedule] == list("KLMNP")
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "json"])
+def test_a_plan_with_every_duration_rounded_up_still_checks(dated, tmp_path, suffix):
+    orders = "Order,Duration (h)\nK,0.666667\nL,0.666667\n"
+    stored = dated(orders, rounding="up")
+    mipsched.save(stored, solved(stored), path := tmp_path / f"plan.{suffix}")
+    assert mipsched.check(dated(orders), path) == 41 + 82
+
+
+def test_a_plan_that_a_corrected_reading_makes_wrong_does_not_check(dated, tmp_path):
+    orders, lines = "Order,Duration\nK,60\n", "Line,Efficiency\nA,50\n"
+    stored = dated(orders, lines=lines, ignore="Efficiency")
+    mipsched.save(stored, solved(stored), path := tmp_path / "plan.xlsx")
+    with pytest.raises(ScheduleFault, match="K would end at Mon 2028-05-08 08:00"):
+        mipsched.check(dated(orders, lines=lines), path)
+
+
+def test_the_setters_list_and_the_load_by_day(dated, tmp_path):
+    instance = dated(ORDERS, SETUPS, shifts="From,To\n06:00,12:00\n")
+    mipsched.save(instance, solved(instance), tmp_path / "plan.xlsx")
+    book = load_workbook(tmp_path / "plan.xlsx")
+    assert list(book["Setters"].values)[1:] == [(at(0, 10), at(0, 10, 30), 30, "North", "Oak", "Ash", "M")]
+    north = [row[3:] for row in book["Load"].values if row[2] == "North"]
+    assert north == [(6, 5.5, 0.5, 0, 100), (6, 1.5, 0, 4.5, 25)]
+    assert book["North"].oddHeader.center.text.startswith("Issued")

@@ -133,3 +133,42 @@ def test_replanning_keeps_the_past_and_the_frozen(tmp_path_factory, seed):
         for order, row in sorted((was | rows).items(), key=lambda each: each[1]["start"])
     ]
     assert mipsched.check(whole, mipsched.Result("feasible", None, None, 0, schedule)) >= result.objective
+
+
+@pytest.mark.parametrize(
+    ("cells", "start", "end", "said"),
+    [
+        ("200,started,,", at(0, 12), at(0, 14), "shorter than it was"),
+        ("800,started,700,", at(0, 12), at(0, 13), None),
+        ("800,,,2028-05-08 07:30:20", at(0, 7, 30), at(0, 15, 30), None),
+        ("800,,,2028-05-08 01:00", at(0, 12), at(0, 20), "should be done"),
+    ],
+)
+def test_running_work_never_ends_before_now(dated, cells, start, end, said):
+    header = "Order,Rate,Quantity,Status,Done quantity,Actual start\n"
+    before = mipsched.Result("feasible", 0, None, 0, [{"job": "K", "start": 0, "end": 480}])
+    instance = dated(f"{header}K,100,{cells}\n", previous=before, now=at(0, 12))
+    job, clock = instance.jobs[0], instance.book.clock
+    assert (clock.moment(job.start), clock.moment(job.start + job.durations["Line 1"])) == (start, end)
+    assert said in warning(instance) if said else instance.warnings == []
+
+
+def test_work_that_started_on_another_line_goes_on_first_there(dated):
+    rows = [{"job": job, "machine": line, "start": 0, "end": 120} for job, line in ("KA", "LB")]
+    orders = "Order,Line,Duration,Status\nK,B,120,started\nL,B,120,open\n"
+    before = mipsched.Result("feasible", 0, None, 0, rows)
+    instance = dated(orders, lines="Line\nA\nB\n", previous=before, now=at(0, 6, 30), freeze="1h")
+    assert [job.start for job in instance.jobs] == [30, 150]
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "csv", "json"])
+def test_times_keep_their_meaning_through_the_doubled_hour(read, tmp_path, suffix):
+    orders, night = "Order,Duration\nK,200\nL,180\n", {"start": "2028-10-29 00:00", "timezone": "Europe/Oslo"}
+    rows = [{"job": "K", "start": 0, "end": 200}, {"job": "L", "start": 200, "end": 380}]
+    instance, path = read(orders, **night), tmp_path / f"plan.{suffix}"
+    mipsched.save(instance, mipsched.Result("feasible", 580, None, 0, rows), path)
+    assert mipsched.check(instance, path) == 580
+    for now in ("2028-10-29 02:40+01:00", "2028-10-29 04:00", "2028-10-29 05:00"):
+        later = read(orders, previous=path, now=now, **night)
+        mipsched.save(later, result := solved(later), path)
+        assert rows_of(later, result)["L"]["end"].isoformat() == "2028-10-29T05:20:00"

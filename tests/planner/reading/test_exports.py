@@ -49,9 +49,9 @@ def test_languages(dated, header):
     assert (moments(instance, "release"), moments(instance, "due")) == ([at(5, 0)], [at(7, 12)])
 
 
-def test_rounding_up_is_said(dated):
-    typed = dated("Order,Duration (h)\nK,0.6667\nL,2\n")
-    assert minutes(typed) == {"K": 41, "L": 120} and "rounded up" in warning(typed)
+def test_a_written_digit_gives_its_minute_and_rounding_up_is_said(dated):
+    typed = dated("Order,Duration (h)\nK,0.6667\nL,0.33\nM,0.01\nN,0.666667\n")
+    assert minutes(typed) == {"K": 40, "L": 20, "M": 0.6, "N": 40} and typed.warnings == []
     assert "rounded up" in "\n".join(dated("Order,Quantity,Rate (per hour)\nL,1000,700\n").book.reading)
 
 
@@ -74,7 +74,7 @@ def test_a_lone_deadline_is_the_due_date(dated):
     [
         ("Order,Duration,Wanted on\nK,5,2028-05-09\n", {}, '--column "due=Wanted on"'),
         ("Order,Length (m)\nK,500\n", {}, "Length"),
-        ("Order,Duration,After\nK,5,\nL,5,K\n", {}, "predecessors are not supported"),
+        ("Order,Duration,After\nK,5,L\nL,5,K\n", {}, "wait for one another"),
         ("Order,Duration,Due\nK,5,46881\n", {"unit": "h"}, "--date-order serial"),
         ("Order,Duration,Due\nK,5,202820\n", {}, "week"),
         ("Order,Duration,Due\nK,5,20280509\n", {"start": None}, "--start"),

@@ -237,7 +237,7 @@ def test_a_matrix_as_a_frame():
         (TWO + 'C,"x,1\n', None, {}, "line 4: invalid CSV"),
         ("id,duration\n", None, {}, "no rows"),
         ("id,duration (h),due\nA,1,5\n", None, {}, "has no unit"),
-        ("id,duration (shifts)\nA,1\n", None, {}, "'shifts' is not a unit"),
+        ("id,duration (shifts)\nA,1\n", None, {}, "--shift-length"),
         ("id,duration,due\nA,1,2027-01-04\n", None, {}, "--start"),
         ("id,duration,due\nA,1,2027-02-30\n", None, {"start": START}, "is not a date"),
         ("id,duration,due\nA,1,14:30\n", None, {"start": START}, "has no date"),

@@ -13,18 +13,12 @@ from mipsched.files.grids import Grid
 from mipsched.lab.study.plan import read_plan
 from mipsched.lines import Plant
 from mipsched.planner.model.clock import WEEKDAYS
-from mipsched.planner.planning.floor import floor_of
 from mipsched.planner.reading.table_format import read_grids
 from mipsched.planner.writing.templates import plant_template
 from mipsched.planner.writing.workbooks import write_workbook
-from tests.planner.helpers import MONDAY, at, changeover, minutes, moments, rows_of
+from tests.planner.helpers import MONDAY, at, changeover, end_of_the_only_order, minutes, moments, rows_of
 
 DAY_SHIFT = "Days,From,To\nMon-Fri,06:00,14:00\n"
-
-
-def end_of_the_only_order(instance):
-    floor = floor_of(instance)
-    return floor.clock.moment(floor.schedule([floor.timed(0, [0])]).rows[0]["end"])
 
 
 def test_orders_name_their_lines(dated):
@@ -155,7 +149,7 @@ def test_an_order_ends_where_a_walk_by_the_hour_ends(shifts, stops, start, zone,
     ]
     grids += [grid("Downtime", ("From", "To"), *downtime)] * bool(downtime)
     instance = read_grids("walk", grids, {"start": start, **({"timezone": zone} if zone else {})})
-    assert end_of_the_only_order(instance) == wall_time(hour)
+    assert end_of_the_only_order(instance).replace(tzinfo=None) == wall_time(hour)
 
 
 def test_a_study_finds_a_plants_tables_beside_its_file(tmp_path):

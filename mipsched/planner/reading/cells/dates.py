@@ -79,7 +79,9 @@ class DateReader:
         """Return the moment in a cell, or raise ValueError with the cause."""
         if isinstance(cell, datetime) and cell.year < NEVER_FROM_YEAR:
             whole = datetime.combine(cell.date(), cell.timetz()) + timedelta(milliseconds=500)
-            return Moment(whole.replace(microsecond=0), True)  # spreadsheets keep days as floats
+            return Moment(
+                whole.replace(microsecond=0, fold=cell.fold), True
+            )  # spreadsheets keep days as floats
         if isinstance(cell, date):
             return Moment(datetime.combine(cell, time()), False)
         if not looks_like_date(cell):
@@ -189,3 +191,14 @@ def _zone(text: str | None) -> timezone | None:
 def _month(word: str) -> int | None:
     months = [k for k, names in enumerate(_MONTHS, 1) if any(name.startswith(word) for name in names.split())]
     return months[0] if len(word) >= 3 and len(months) == 1 else None
+
+
+def joined_moment(day: Cell, clock: Cell) -> Cell:
+    """Return a date with the time of day from another cell."""
+    if day is None or clock is None:
+        return day
+    if isinstance(clock, timedelta):
+        clock = "{}:{:02}".format(*divmod(round(clock.total_seconds() / 60), 60))
+    if isinstance(day, date) and isinstance(clock, time):
+        return datetime.combine(day, clock)
+    return f"{day:%Y-%m-%d} {clock}" if isinstance(day, date) else f"{day} {clock}"

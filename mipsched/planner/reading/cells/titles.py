@@ -8,6 +8,13 @@ from typing import NamedTuple
 from ....files.grids import folded
 from ....files.written_numbers import UNIT_NAMED
 
+SHIFT = "shift"
+"""A unit of work whose length only a line's shifts can give."""
+
+_TIME_UNITS = UNIT_NAMED | dict.fromkeys(
+    ("shift", "shifts", "schicht", "schichten", "turno", "turnos"), SHIFT
+)
+_ABOUT_PROGRESS = {"complete", "completed", "done", "progress", "finished", "fertig", "fortschritt"}
 _FILLERS = {"in", "per", "en", "pro", "par", "por", "je", "all", "eur", "usd", "gbp", "chf"}
 _PER = r"(?:/|\b(?:per|pro|je|par|por|al|a)\b) ?"
 _PIECES = (
@@ -65,25 +72,30 @@ def parsed_title(text: str) -> Title:
     rate = _TIME_PER_ANYTHING.search(text)
     if per_piece := _PER_PIECE.search(text):
         text, pieces = text.replace(per_piece[0], " "), Fraction(per_piece[1] or 1) or None
-    elif rate and rate[3] not in _WHOLE_ORDERS and (rate[3] == "m" or rate[3] not in UNIT_NAMED):
+    elif rate and rate[3] not in _WHOLE_ORDERS and (rate[3] == "m" or rate[3] not in _TIME_UNITS):
         text, pieces = text.replace(rate[1], " "), Fraction(rate[2] or 1) or None
     per = next(
-        (UNIT_NAMED[word] for word in re.findall(rf"{_PER}([a-z]+)", text) if word in UNIT_NAMED), None
+        (_TIME_UNITS[word] for word in re.findall(rf"{_PER}([a-z]+)", text) if word in _TIME_UNITS), None
     )
     remark = " ".join(re.findall(r"[(\[]([^)\]]*)[)\]]", text)).strip()
     words = re.findall(r"[^\W_]+", re.sub(r"[(\[][^)\]]*[)\]]", " ", text))
     if words and words[0] in _SIZES and "m" in (remark, words[-1]):
         return Title(words[0], None, "metres")
-    units = [UNIT_NAMED[w] for w in re.findall(r"[^\W_]+", remark) if w in UNIT_NAMED and ":" not in remark]
+    if "%" in text and len(words) == 1 and words[0] in _ABOUT_PROGRESS:
+        return Title("percentcomplete", None, "%")
+    units = [_TIME_UNITS[w] for w in re.findall(r"[^\W_]+", remark) if w in _TIME_UNITS and ":" not in remark]
     if words and words[-1] in UNIT_NAMED and (len(words) > 1 or len(words[0]) > 1):
         units.append(UNIT_NAMED[words[-1]])
         words = words[:-1] or words
-    while len(words) > 1 and words[-1] in _FILLERS:
+    elif per == SHIFT and len(words) > 1 and words[-1] in _TIME_UNITS:
         words.pop()
+    while len(words) > 1 and words[-1] in (*_FILLERS, *_OTHER_MEASURES):
+        if (word := words.pop()) not in _FILLERS:
+            remark = remark or word
     return Title("".join(words), per or (units[0] if units else None), "" if units else remark, pieces, per)
 
 
-@lru_cache(64)
+@lru_cache(256)
 def names_in(titles: str) -> frozenset[str]:
     """Return the names of titles that are listed with commas."""
     return frozenset(parsed_title(title).name for title in titles.split(", "))
@@ -99,8 +111,6 @@ def unit_in_caption(text: str) -> str | None:
 def is_only_a_unit(text: str) -> bool:
     """Say whether a cell is such as stands in a row of units."""
     word = folded(text)
-    return (
-        bool(re.fullmatch(r"[(\[].*[)\]]|[a-z]+/[a-z]+", word))
-        or word in UNIT_NAMED
-        or word in _OTHER_MEASURES
-    )
+    if re.fullmatch(r"[a-z]+/[a-z]+", word):  # as pcs/h or kg/m, but no name such as Mix/Pack
+        return any(part in _TIME_UNITS or part in _OTHER_MEASURES for part in word.split("/"))
+    return bool(re.fullmatch(r"[(\[].*[)\]]", word)) or word in UNIT_NAMED or word in _OTHER_MEASURES

@@ -45,6 +45,13 @@ class DayReader:
         return list(readings.pop())
 
 
+def weekday_named(title: str) -> int | None:
+    """Return a day that a title may stand for, in any of the languages."""
+    word = folded(title).rstrip(".")
+    days = (_day(word, language) for language in _LANGUAGES if len(word) > 1)
+    return next((day for day in days if day is not None), None)
+
+
 def _stretches(cell: Cell) -> list[list[str]]:
     text = folded(text_of(cell)).replace(".", "")
     text = next((days for days, words in _GROUPS.items() if re.fullmatch(words, text)), text)

@@ -6,19 +6,21 @@ from collections.abc import Sequence
 from ....core.errors import unknown_name
 from ....core.records import shown
 from ....files.doubts import Question, either, such_as
-from ....files.grids import key_of
+from ....files.grids import folded, key_of
 from ...model.account import Account
-from ...model.changeovers import ANY, STARTS, Amounts, labels_of
+from ...model.changeovers import ANY, DIRECTIONS, STARTS, Amounts, labels_of
 from ...model.setups import Attribute, ChangeoverRules
 from ..cells.titles import parsed_title
 from ..settings import TableSettings
-from ..tables.columns import Column, Table
+from ..tables.columns import Column, Table, is_number
 
 
 def candidates(table: Table) -> list[Column]:
     """Return the columns of the orders that changeovers could go by."""
-    named = [table.fields[name] for name in ("family", "id") if name in table.fields]
-    return [*named, *(column for column in table.others if not column.ignored and column.filled)]
+    named = [table.fields[name] for name in ("family", "id", "item", "tool") if name in table.fields]
+    return list(
+        dict.fromkeys((*named, *(column for column in table.others if not column.ignored and column.filled)))
+    )
 
 
 def column_for(amounts: Amounts, table: Table, settings: TableSettings) -> Column:
@@ -30,10 +32,25 @@ def column_for(amounts: Amounts, table: Table, settings: TableSettings) -> Colum
         if found := by_title.get(wanted):
             return found
     labels = labels_of(amounts)
-    share = {
-        column: sum(key_of(text) in labels for text in column.texts if text) / len(ids.cells)
-        for column in columns
-    }
+    if not labels - {ANY, *STARTS, *DIRECTIONS} and labels & DIRECTIONS.keys() and not amounts.attribute:
+        said = (
+            folded(" ".join((amounts.grid.name, *labels)))
+            .replace("wider", "width")
+            .replace("narrower", "width")
+        )
+        if (
+            len(
+                named := [
+                    c for c in columns if c.parsed.name and c.parsed.name in said and c.mostly(is_number)
+                ]
+            )
+            != 1
+        ):
+            raise amounts.grid.error(
+                "it goes by rising or falling values. Add a column Attribute that says whose"
+            )
+        return named[0]
+    share = {column: sum(column.key_counts[label] for label in labels) / len(ids.cells) for column in columns}
     stated = None if amounts.attribute else settings.setups_by or amounts.by
     if stated == "job":
         return ids
@@ -87,9 +104,7 @@ def changeover_rules(
         account.remarks.append("there are no changeovers")
     columns = orders.columns
     attributes = [
-        Attribute(
-            columns.index(column), column.title, frozenset(map(key_of, column.texts)), by_column[column]
-        )
+        Attribute(columns.index(column), column.title, frozenset(column.key_counts), by_column[column])
         for column in columns
         if column in by_column
     ]
@@ -99,9 +114,9 @@ def changeover_rules(
 
 
 def _doubt_rows(amounts: Amounts, column: Column, orders: Table, account: Account) -> None:
-    strangers = labels_of(amounts) - {*map(key_of, column.texts), ANY, *STARTS}
+    strangers = labels_of(amounts) - {*column.key_counts, ANY, *STARTS, *DIRECTIONS}
     for other in candidates(orders) if strangers else ():
-        if other is not column and len(strangers & set(map(key_of, other.texts))) > 1:
+        if other is not column and len(strangers & other.key_counts.keys()) > 1:
             cause = f"its entries for values of {shown(other.title)} are not used"
             account.doubts.append(
                 amounts.grid.doubt(f"{cause}. Add a column Attribute that says what each row goes by")

@@ -15,6 +15,7 @@ from ....files.written_numbers import NumberReader
 from ...model.account import Account
 from ...model.changeovers import MISSING, NOT_ALLOWED, Amounts
 from ..cells.titles import parsed_title, unit_in_caption
+from ..plant.lines import LineNames
 from ..settings import TableSettings
 from ..tables.columns import Column, Table
 from ..tables.layout import HEADER_ROWS, header_of, table_of
@@ -42,39 +43,42 @@ class _Pool:
         return MISSING if value is None else self.codes.setdefault(value, len(self.codes))
 
 
-def _meanings(settings: TableSettings) -> Meanings:
-    return Meanings(
-        CHANGEOVER_TITLES, {name: title for name, title in settings.column.items() if name != "line"}
-    )
+def _meanings(grid: Grid, settings: TableSettings) -> Meanings:
+    return Meanings(CHANGEOVER_TITLES, settings.for_table(grid, "changeovers").column)
 
 
 def is_list(grid: Grid, settings: TableSettings) -> bool:
     """Say whether a grid has a column From and a column To."""
-    return {"from", "to"} <= header_of(grid, _meanings(settings)).fields
+    return {"from", "to"} <= header_of(grid, _meanings(grid, settings)).fields
 
 
 class ChangeoverReader:
-    """`names` are the values that a matrix may have along its sides. `lines_in` reads a column of lines."""
+    """`names` are the values that a matrix may have along its sides."""
 
     def __init__(
         self,
         names: set[str],
         times: TimeReader,
-        lines_in: Callable[[Column], list[list[str]]],
+        lines: LineNames,
         settings: TableSettings,
         account: Account,
     ) -> None:
-        self._names, self._times, self._lines_in, self._settings = names, times, lines_in, settings
+        self._names, self._times, self._lines, self._settings = names, times, lines, settings
         self._account = account
         self.tables: list[Table] = []
 
     def read(self, grid: Grid, matrix_holds: str) -> list[Amounts]:
         """Return a table's times and costs, apart for each attribute and line that it names."""
-        if not is_list(grid, self._settings) or (matrix_header(grid, self._names) and _has_side_labels(grid)):
+        is_matrix = not is_list(grid, self._settings) or (
+            matrix_header(grid, self._names) and _has_side_labels(grid)
+        )
+        if is_matrix and (
+            matrix_header(grid, self._names) is not None or not self._settings.reading.of(grid).columns
+        ):
             if hidden := sorted(grid.hidden_rows & {line for line, _ in grid.rows}):
                 self._account.doubts.append(grid.doubt("it is hidden, and used like the others", hidden[0]))
             return [_from_matrix(grid, matrix_holds, self._names, self._times, self._settings)]
-        table = table_of(grid, _meanings(self._settings), self._settings)
+        table = table_of(grid, _meanings(grid, self._settings), self._settings.for_table(grid, "changeovers"))
         self.tables.append(table)
         self._account.doubts += table.doubts
         for column in table.fields.values():
@@ -82,7 +86,22 @@ class ChangeoverReader:
         attributes = (
             table.fields["attribute"].texts if "attribute" in table.fields else [""] * len(table.lines)
         )
-        lines = self._lines_in(table.fields["line"]) if "line" in table.fields else [[]] * len(table.lines)
+        where = table.fields.get("line")
+        if (
+            where
+            and where.filled
+            and self._lines.names
+            and where.parsed.name != "line"
+            and "line" not in self._settings.for_table(grid, "changeovers").column
+        ) and not any(
+            map(self._lines.knows, chain(*(re.split(r"\s*[,;/|]\s*", text) for text in set(where.texts))))
+        ):
+            cause = (
+                f"it is read as the line, but {shown(where.filled[0])} is none. A crew for changeovers "
+                "goes in the lines' column Setup crew"
+            )
+            raise where.error(cause, table.header_line, where.to_ignore())
+        lines = self._lines.lines_in(where, len(table.lines))
         groups: dict[tuple[str, str], list[int]] = {}
         for k, (attribute, named) in enumerate(zip(attributes, lines, strict=True)):
             for line in named or [""]:
@@ -122,9 +141,7 @@ class ChangeoverReader:
                 f" in {times.how[column.key]}" if column.key in times.how else ""
             )
             how += f", 0 in {empty} empty cell(s)" if (empty := values.count(None)) else ""
-            how += "".join(
-                f"; {shown(other.title)} is not used" for other in table.others if what == list(given)[-1]
-            )
+
             yield Amounts(grid, what, sources.tolist(), targets.tolist(), codes, list(pool.codes), how, by)
 
     def _read_remarks(self, table: Table, column: Column, values: list[Fraction | None]) -> None:

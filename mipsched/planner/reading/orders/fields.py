@@ -1,6 +1,7 @@
 """The open orders' dates, weights and rules, read from their columns."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -9,12 +10,11 @@ from ....files.grids import text_of
 from ....files.written_numbers import UNIT_WORDS, UNITS, NumberReader
 from ...model.account import Account
 from ...model.plant import Span
+from ..cells.yes_no import yes_or_no
 from ..settings import TableSettings
-from ..tables.columns import Table
+from ..tables.columns import Column, Table, is_number
 from ..tables.times import MOMENTS, TimeReader
 from ..vocabulary import in_words
-from .leftovers import ambiguous_weight
-from .status import yes_or_no
 
 WEIGHTS = {"earliness_weight": ("alpha", 0), "tardiness_weight": ("beta", 1)}
 """Each one's flag for a cost by quantity, and its default."""
@@ -39,7 +39,7 @@ class OrderFields:
             name: times.moments(fields[name], until=name in ("due", "deadline"))
             if name in fields
             else nothing
-            for name in MOMENTS
+            for name in (*MOMENTS, "material_date")
         }
         self.undated = self._undated()
         self.weights = {name: self._weights(name) for name in WEIGHTS}
@@ -91,13 +91,17 @@ class OrderFields:
             )
         elif column:
             weights, unit = column.converted(self._numbers.amount), column.unit or unit
+            if unit not in UNITS:
+                raise column.error("a cost must be for a minute, an hour or a day")
             self.how[name] = f"cost for each {UNIT_WORDS[unit]}" + f", {default} if empty" * (None in weights)
             if name not in self._settings.column:
-                self._account.doubts += ambiguous_weight(column, self._times.start is not None)
+                self._account.doubts += _ambiguous_weight(column, self._times.start is not None)
         else:
             self._account.remarks.append(f"the {in_words(name)} is {default} for each {UNIT_WORDS[unit]}")
-        weights = [Fraction(0) if k in self.undated else weight for k, weight in enumerate(weights)]
-        return [Fraction(default if weight is None else weight) / UNITS[unit] for weight in weights]
+        for_a_second = {
+            each: Fraction(default if each is None else each) / UNITS[unit] for each in set(weights)
+        }
+        return [for_a_second[weight] for weight in weights]
 
     def of(self, k: int) -> dict[str, Any]:
         """Return an order's dates, weights and rules, as the fields of an `Operation`."""
@@ -108,7 +112,7 @@ class OrderFields:
                 "the due window opens after the due date", self._table.lines[k]
             )
         return {
-            "release": release.first if release else 0,
+            "release": max(span.first if span else 0 for span in (release, self.moments["material_date"][k])),
             "due": due,
             "due_from": opens and opens.first,
             "deadline": deadline and deadline.last,
@@ -117,3 +121,15 @@ class OrderFields:
             "early_cost": self.weights["earliness_weight"][k],
             "late_cost": self.weights["tardiness_weight"][k],
         }
+
+
+def _ambiguous_weight(column: Column, on_calendar: bool) -> Iterator[Doubt]:
+    """To a researcher, Weight is a cost. In a plant's export it is as likely to be kilograms."""
+    is_heavy = any(is_number(cell) and len(re.split(r"[.,]", str(cell))[0]) > 2 for cell in column.filled)
+    if column.parsed.name == "weight" and not column.unit and (on_calendar or is_heavy):
+        yield column.doubt(
+            "it is read as the cost of being late",
+            None,
+            column.to_ignore("it is a mass"),
+            column.read_as("tardiness_weight", "not"),
+        )

@@ -7,6 +7,7 @@ from ....files.grids import Cell, folded, text_of
 from ...model.account import Account
 from ...model.plant import Status
 from ..cells.titles import names_in
+from ..cells.yes_no import is_yes_or_no, yes_or_no
 from ..tables.columns import Column
 from ..vocabulary import FURTHER_ORDER_TITLES
 
@@ -42,20 +43,14 @@ _WORDS = {
 _PATTERNS = {status: re.compile(rf"\b(?:{words})\b") for status, words in _WORDS.items()}
 _NOT_YET = re.compile(r"\b(not|nicht|non|pas|no|sin|to be|zu|por|da|a)\b (yet |noch |encore )?\w")
 _PARTLY = re.compile(r"\b(part(ly|ial+y?)?|half|teilweise|partiellement|parcial(mente)?|parzialmente)\b")
-_YES = {"yes", "y", "true", "1", "x", "ja", "j", "wahr", "oui", "o", "vrai", "si", "s", "verdadero", "vero"}
-_NO = {"no", "n", "false", "0", "-", "nein", "falsch", "non", "faux", "falso"}
+_LACKS = re.compile(
+    r"\b(not|no|non|nicht|missing|short(age)?|late|waiting|await\w*|unavailable|partial\w*|fehl\w*|backorder\w*)\b"
+)
 
 
-def yes_or_no(cell: Cell) -> bool:
-    """Return a cell's answer, or raise ValueError."""
-    if (word := folded(text_of(cell))) not in _YES | _NO:
-        raise ValueError(f"expected yes or no, found {shown(cell)}")
-    return word in _YES
-
-
-def is_yes_or_no(cell: Cell) -> bool:
-    """Say whether `yes_or_no` can read a cell."""
-    return folded(text_of(cell)) in _YES | _NO
+def lacks_material(cell: Cell) -> bool:
+    """Say whether a cell on an order's components says that some are not there."""
+    return not yes_or_no(cell) if is_yes_or_no(cell) else bool(_LACKS.search(folded(text_of(cell))))
 
 
 def status_of(cell: Cell) -> Status | None:

@@ -1,47 +1,83 @@
 """The table of orders: which column holds what, judged by its values as well as by its title."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from datetime import date, datetime, time, timedelta
+from datetime import datetime, time
 from itertools import pairwise
 
 from ....core.records import shown
-from ....files.grids import Cell, Grid, key_of, text_of
+from ....files.grids import Cell, Grid, text_of
 from ....single_machine.instance import MAX_JOBS
 from ...model.edits import RushOrder
+from ..cells.dates import joined_moment
+from ..cells.measures import measure_named
 from ..cells.titles import names_in
+from ..cells.yes_no import is_yes_or_no
 from ..settings import TableSettings
-from ..tables.columns import Column, Table, is_number, is_time_of_day
+from ..tables.columns import Column, Table, is_number, is_time_of_day, is_time_unit
 from ..tables.layout import columns_of, with_fields
 from ..tables.meanings import Meanings, holds_numbers, holds_times
-from ..vocabulary import FURTHER_ORDER_TITLES, OPERATIONS, ORDER_TITLES, TIME_OF_DAY
+from ..tables.quantities import starts_as_number
+from ..tables.times import OTHER_MOMENTS
+from ..vocabulary import FURTHER_ORDER_TITLES, ORDER_TITLES, TIME_OF_DAY
+from .durations import WAYS_TO_A_DURATION
 from .rush import with_rush_orders
-from .status import could_be_statuses, is_yes_or_no, reads_as_statuses
+from .status import could_be_statuses, reads_as_statuses
 
-WAYS_TO_A_DURATION = ("processing_time", "time_per_piece", "rate")
-
-_FITS = {
-    **dict.fromkeys(("release", "due", "deadline", "fixed_start"), holds_times),
+_LENGTHS = (
+    "processing_time",
+    "time_per_piece",
+    "setup_time",
+    "remaining_time",
+    "wait",
+    "wait_after",
+    "move_time",
+    "max_wait",
+)
+_AMOUNTS = (
+    "rate",
+    "quantity",
+    "done_quantity",
+    "remaining_quantity",
+    "percent_complete",
+    "send_ahead",
+    "efficiency",
+    "per",
+)
+ORDER_FITS: dict[str, Callable[[Column], bool]] = {
+    **dict.fromkeys(("release", "due", "deadline", "fixed_start", *OTHER_MOMENTS), holds_times),
+    **dict.fromkeys(_LENGTHS, lambda column: column.could_be_lengths),
+    **dict.fromkeys(_AMOUNTS, lambda column: column.mostly(starts_as_number) and not column.holds_dates),
+    **dict.fromkeys(("earliness_weight", "tardiness_weight", "cavities", "crew_size"), holds_numbers),
+    **dict.fromkeys(("can_pause", "outside"), lambda column: column.mostly(is_yes_or_no)),
     **dict.fromkeys(
-        ("processing_time", "time_per_piece", "setup_time"), lambda column: column.could_be_lengths
+        ("line", "operation", "tool", "crew", "after", "before"),
+        lambda column: not column.holds_dates and not column.parsed.unit,
     ),
-    **dict.fromkeys(("rate", "quantity", "earliness_weight", "tardiness_weight"), holds_numbers),
     "status": could_be_statuses,
-    "can_pause": lambda column: column.mostly(is_yes_or_no),
-    "line": lambda column: not column.holds_dates and not column.parsed.unit,
+    "material_status": lambda column: (
+        not column.holds_dates and (column.mostly(is_yes_or_no) or not holds_numbers(column))
+    ),
+    "quantity_unit": lambda column: (
+        column.mostly(lambda cell: measure_named(text_of(cell)) or is_time_unit(cell))
+        or (column.parsed.name != "unit" and not holds_numbers(column))
+    ),
 }
 _POSITIONS_TOO = "item, line"
 
 
 def order_meanings(settings: TableSettings) -> Meanings:
     """Return the titles of the orders' fields, under the planner's choices."""
-    return Meanings(ORDER_TITLES, settings.column, FURTHER_ORDER_TITLES, _FITS)
+    return Meanings(ORDER_TITLES, settings.column, FURTHER_ORDER_TITLES, ORDER_FITS)
 
 
 def order_table(
-    grid: Grid, settings: TableSettings, known_lines: Collection[str] = (), added: Sequence[RushOrder] = ()
+    grid: Grid,
+    settings: TableSettings,
+    is_a_line: Callable[[str], bool] = lambda name: False,
+    added: Sequence[RushOrder] = (),
 ) -> Table:
-    """Return the orders' table. `known_lines` are those that other tables name."""
+    """Return the orders' table. `is_a_line` knows those that other tables name."""
     meanings = order_meanings(settings)
     table = columns_of(grid, meanings, settings)
     if len(table.lines) > MAX_JOBS:
@@ -54,15 +90,21 @@ def order_table(
             fields["deadline"] if _says_hard(fields["deadline"], settings) else fields.pop("deadline")
         )
     if "line" not in settings.column:
-        lines = set(map(key_of, known_lines))
         _take_by_values(
             table,
             "line",
-            lambda c: c.filled and not c.mostly(is_number) and {key_of(t) for t in c.texts if t} <= lines,
+            lambda c: c.filled and not c.mostly(is_number) and all(map(is_a_line, set(c.texts) - {""})),
         )
     if "status" not in settings.column and (taken := _take_by_values(table, "status", reads_as_statuses)):
         choices = taken.read_as("status", "that is right"), taken.to_ignore("not")
         table.doubts.append(taken.doubt("by its values it is read as the orders' status", None, *choices))
+    if "quantity" in fields and "quantity_unit" not in settings.column:
+        at = fields["quantity"].index + 1
+        _take_by_values(
+            table,
+            "quantity_unit",
+            lambda c: c.index == at and c.mostly(lambda cell: measure_named(text_of(cell))),
+        )
     if "processing_time" in fields and "processing_time" not in settings.column:
         _doubt_the_duration(table, fields["processing_time"])
     return table
@@ -121,17 +163,6 @@ def _with_hours_joined(table: Table, meanings: Meanings) -> Table:
     return replace(table, others=columns)
 
 
-def joined_moment(day: Cell, clock: Cell) -> Cell:
-    """Return a date with the time of day from another cell."""
-    if day is None or clock is None:
-        return day
-    if isinstance(clock, timedelta):
-        clock = "{}:{:02}".format(*divmod(round(clock.total_seconds() / 60), 60))
-    if isinstance(day, date) and isinstance(clock, time):
-        return datetime.combine(day, clock)
-    return f"{day:%Y-%m-%d} {clock}" if isinstance(day, date) else f"{day} {clock}"
-
-
 def _doubt_the_duration(table: Table, duration: Column) -> None:
     """Titles such as Time and Length hold a duration only if nothing speaks against it."""
     confirm = duration.read_as("processing_time", "it is the duration")
@@ -186,17 +217,17 @@ def _repeated(table: Table, column: Column) -> Exception:
     cause = f"duplicate id {shown(name)}, already in {column.grid.noun} {first_in[name]}"
     for other in table.others:
         if (
-            len(set(zip(column.texts, other.texts, strict=True))) == len(column.cells)
-            and None not in other.cells
+            (
+                len(set(zip(column.texts, other.texts, strict=True))) == len(column.cells)
+                and None not in other.cells
+            )
+            and all(text_of(cell).isalnum() for cell in other.cells)
+            and not other.unit
         ):
-            if other.parsed.name in names_in(OPERATIONS):
-                return column.error(
-                    f"{cause}. Operations that follow one another are not supported in tables",
-                    line,
-                    other.read_as("position", "they may run in any order"),
-                )
-            if all(text_of(cell).isalnum() for cell in other.cells) and not other.unit:
-                return column.error(
-                    cause, line, other.read_as("position", f"{shown(other.title)} tells them apart")
-                )
+            return column.error(
+                cause,
+                line,
+                other.read_as("operation", "the rows follow one another"),
+                other.read_as("position", "they run in any order"),
+            )
     return column.error(f"{cause}. Give each row its own id, or add a column Position", line)

@@ -14,6 +14,8 @@ MAX_SHEET_ROWS = 1_048_576
 LOCAL_DATE_FORMATS = frozenset((*range(27, 37), *range(50, 59), *range(71, 82)))
 """Built-in formats of East Asian and Thai dates and times, which a file names only by their number."""
 
+_LONGEST_LENGTH = 20_000
+"""Days."""
 _LITERALS = re.compile(r'"[^"]*"|\\.|\[(?![hms]+\])[^\]]*\]')
 
 
@@ -73,3 +75,16 @@ def sheet_grid(source: Source, name: str, rows: list[Line], ranges: Iterable[Ran
             cells[left:stop] = [first[left]] * (stop - left)
             merged.update((line, index) for index in range(left, stop))
     return Grid(sheet_origin(source, name), rows, name=name, merged=frozenset(merged), **marks)
+
+
+@lru_cache(256)
+def is_only_a_time(number_format: str) -> bool:
+    """Say whether a format shows hours or minutes, and no day."""
+    letters = _LITERALS.sub("", number_format.lower().split(";")[0])
+    return bool(re.search(r"[hs]|\[m+\]", letters)) and not re.search("[dy]|general", letters)
+
+
+def days_as_time(days: float, epoch: datetime) -> Cell:
+    """Return a number that is shown as a time. 26 hours are a length, and 127 years are a date."""
+    length = timedelta(seconds=round(days * UNITS["d"], 2))
+    return epoch + length if days > _LONGEST_LENGTH else length

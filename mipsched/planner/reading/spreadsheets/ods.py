@@ -13,11 +13,13 @@ from typing import Any
 from ....files.grids import MAX_COLUMNS, Cell, Grid, Guard, Line, cleaned, kept_rows
 from ....files.source import Source
 from ....files.written_numbers import UNITS
-from .cells import MAX_SHEET_ROWS, Range, sheet_grid, sheet_origin, unit_after_number
+from ..tables.disguised_dates import SPREADSHEET_EPOCHS
+from .cells import MAX_SHEET_ROWS, Range, days_as_time, sheet_grid, sheet_origin, unit_after_number
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")
 )
+_MOST_SPACES = 1000
 _LENGTH = re.compile(r"(-?)P(?:([0-9]+)D)?T?(?:([0-9]+)H)?(?:([0-9]+)M)?(?:([0-9.]+)S)?")
 
 
@@ -81,7 +83,13 @@ def _cells(row: Any, line: int, ranges: list[Range]) -> list[Cell]:
 
 
 def _text(element: Any) -> str:
-    parts = (" " if child.tag in (f"{_TEXT}s", f"{_TEXT}tab") else _text(child) for child in element)
+    marks = {f"{_TEXT}s": " ", f"{_TEXT}tab": "\t", f"{_TEXT}line-break": "\n"}
+    parts = (
+        marks[child.tag] * min(int(child.get(f"{_TEXT}c", 1)), _MOST_SPACES)
+        if child.tag in marks
+        else _text(child)
+        for child in element
+    )
     tails = (child.tail or "" for child in element)
     return (element.text or "") + "".join(part + tail for part, tail in zip(parts, tails, strict=True))
 
@@ -93,7 +101,7 @@ def _value(cell: Any) -> Cell:
         return shown if shown[0] == "#" else "#VALUE!"
     if kind in ("float", "percentage", "currency"):
         number = float(cell.get(f"{_OFFICE}value"))
-        if shown and re.fullmatch("0[0-9]+", shown):
+        if shown and re.fullmatch("0[0-9]+", shown) and int(shown) == number:
             return shown
         if unit := unit_after_number((shown or "").lstrip("-0123456789.,")):
             return timedelta(seconds=number * UNITS[unit])
@@ -106,11 +114,14 @@ def _value(cell: Any) -> Cell:
         days, hours, minutes, seconds = (float(part or 0) for part in parts.groups()[1:])
         length = timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)
         if parts[1] or length.days:
-            return -length if parts[1] else length
+            return (
+                -length if parts[1] else days_as_time(length / timedelta(days=1), SPREADSHEET_EPOCHS[False])
+            )
         return (datetime.min + length).time()
     if kind == "boolean":
         return cell.get(f"{_OFFICE}boolean-value") == "true"
-    formula = None if kind else cell.get(f"{_TABLE}formula")
+    # A saved result of "" has an empty paragraph, and one that was never calculated has none.
+    formula = None if kind or cell.find(f"{_TEXT}p") is not None else cell.get(f"{_TABLE}formula")
     return (
         shown or cleaned(cell.get(f"{_OFFICE}string-value")) or (formula and f"={formula.partition('=')[2]}")
     )

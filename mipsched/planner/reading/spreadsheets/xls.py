@@ -2,12 +2,12 @@
 
 import io
 import re
-from datetime import timedelta
 from typing import Any
 
 from ....files.grids import Cell, Grid, Guard, kept_rows
 from ....files.source import Source
-from .cells import Range, as_shown, sheet_grid, sheet_origin
+from ..tables.disguised_dates import SPREADSHEET_EPOCHS
+from .cells import Range, as_shown, days_as_time, is_only_a_time, sheet_grid, sheet_origin
 
 
 def grids(source: Source, when_long: Guard) -> list[Grid]:
@@ -47,9 +47,12 @@ def _value(book: Any, cell: Any) -> Cell:
         return bool(cell.value)
     known = book.format_map.get(book.xf_list[cell.xf_index].format_key)
     number_format, value = (known and known.format_str) or "", cell.value
+    is_elapsed = cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE) and re.search(
+        r"\[[hms]+\]", number_format.lower()
+    )
+    if is_elapsed or (cell.ctype == xlrd.XL_CELL_DATE and value >= 1 and is_only_a_time(number_format)):
+        return days_as_time(value, SPREADSHEET_EPOCHS[bool(book.datemode)])
     if cell.ctype == xlrd.XL_CELL_DATE:
-        if re.search(r"\[[hms]+\]", number_format.lower()):
-            return timedelta(days=value)
         at = xlrd.xldate_as_datetime(value, book.datemode)
         value = at.time() if value < 1 else at
     elif cell.ctype == xlrd.XL_CELL_NUMBER and value.is_integer():

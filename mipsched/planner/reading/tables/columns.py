@@ -1,19 +1,22 @@
 """A table's columns, and what their values look like."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import time, timedelta
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from ....core.records import shown
 from ....files.doubts import Choice, Doubt, Question, doubt_of, such_as
-from ....files.grids import Cell, Grid, folded, text_of
-from ....files.written_numbers import UNIT_NAMED, NumberReader
+from ....files.grids import Cell, Grid, folded, key_of, text_of
+from ....files.written_numbers import UNIT_NAMED, UNITS, NumberReader
 from ..cells.dates import looks_like_date
-from ..cells.titles import Title, parsed_title
-from ..vocabulary import in_words
+from ..cells.measures import MEASURES, measure_of_pace, measure_of_quantity
+from ..cells.titles import SHIFT, Title, names_in, parsed_title
+from ..settings import TableSettings
+from ..vocabulary import FURTHER_ORDER_TITLES, ORDER_TITLES, in_words
 
 V = TypeVar("V")
 
@@ -21,10 +24,29 @@ _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|VALUE!|WERT!|REF!|BEZUG!|DIV/0!|NAME\
 _TIME_OF_DAY = re.compile(
     r"([01]?[0-9]|2[0-4]):[0-5][0-9](:[0-5][0-9])?( ?([ap]\.?m\.?|uhr))?", re.IGNORECASE
 )
+_CURRENCIES = ("usd", "eur", "gbp", "chf")
+_ORDERS_NAMES = frozenset().union(
+    *(
+        names_in(titles)
+        for each in (ORDER_TITLES, FURTHER_ORDER_TITLES)
+        for name, tiers in each.items()
+        for titles in (name, *tiers)
+    )
+)
 _SAMPLE = 200
 _MOSTLY = 0.6
 """A column keeps its kind though some cells say `ASAP` or `open`."""
 _ANY_MARK = NumberReader((), mark="."), NumberReader((), mark=",")
+
+
+class Measured(NamedTuple):
+    """A cell's number, with the unit that another cell or another table gives it."""
+
+    number: Cell
+    unit: str
+
+    def __str__(self) -> str:
+        return f"{text_of(self.number)} {self.unit}"
 
 
 def _reads(read: Callable[[NumberReader], object]) -> bool:
@@ -38,6 +60,8 @@ def _reads(read: Callable[[NumberReader], object]) -> bool:
 
 def is_number(cell: Cell) -> bool:
     """Say whether a cell is a bare number, under either decimal mark."""
+    if cell is None or (isinstance(cell, str) and cell[:1].isalpha() and cell[:3].lower() not in _CURRENCIES):
+        return False
     return _reads(lambda numbers: numbers.read(cell))
 
 
@@ -77,13 +101,39 @@ class Column:
         """The same for a column and any selection of its rows."""
         return self.grid.origin, self.index
 
-    @property
+    @cached_property
     def parsed(self) -> Title:
-        return parsed_title(self.title)
+        title = parsed_title(self.title)
+        if self.given_unit in (None, *UNITS, SHIFT):
+            return title._replace(unit=self.given_unit or title.unit)
+        return parsed_title(self.unit_text)._replace(name=title.name)
+
+    @property
+    def unit_text(self) -> str:
+        """A title that says what its quantities count."""
+        return self.title if self.given_unit in (None, *UNITS, SHIFT) else f"x ({self.given_unit})"
+
+    @property
+    def own_unit(self) -> str:
+        """Its whole unit, as a setting would give it."""
+        title = self.parsed
+        if not (title.per or title.pieces):
+            measure = measure_of_quantity(self.unit_text)
+            return title.unit or (measure.name if measure else "")
+        measure = measure_of_pace(self.unit_text, bool(title.per))
+        if title.per:
+            factor = measure and measure.size / MEASURES[measure.name].size
+            return (
+                f"{f'{factor} ' * (factor != 1)}{measure.name}/{title.unit}"
+                if measure
+                else f"per {title.unit}"
+            )
+        count = f"{title.pieces} " * (title.pieces != 1)
+        return f"{title.unit or ''}/{count}{measure.name if measure else 'unit'}"
 
     @property
     def unit(self) -> str | None:
-        return self.given_unit or self.parsed.unit
+        return self.parsed.unit
 
     @cached_property
     def filled(self) -> list[Cell]:
@@ -91,7 +141,15 @@ class Column:
 
     @cached_property
     def texts(self) -> list[str]:
-        return [text_of(cell) for cell in self.cells]
+        return [cell if type(cell) is str else text_of(cell) for cell in self.cells]
+
+    @cached_property
+    def key_counts(self) -> Counter[str]:
+        """How often it has each name, by its `key_of`."""
+        counts = Counter[str]()
+        for text, count in Counter(self.texts).items():
+            counts[key_of(text)] += count * bool(text)
+        return +counts
 
     def mostly(self, test: Callable[[Cell], object]) -> bool:
         """Say whether the column has cells, and most of a sample pass the test."""
@@ -105,7 +163,9 @@ class Column:
     @property
     def could_be_lengths(self) -> bool:
         """Whether its values would do for lengths of time, and its title does not rule that out."""
-        could = self.mostly(lambda cell: is_number(cell) or states_a_length(cell))
+        could = self.mostly(
+            lambda cell: is_number(cell) or states_a_length(cell) or isinstance(cell, Measured)
+        )
         return could and not self.parsed.measures_something_else
 
     def converted(self, convert: Callable[[Cell], V]) -> list[V | None]:
@@ -121,9 +181,14 @@ class Column:
             values.append(known.get((type(cell), cell)))
         return values
 
-    def selected(self, rows: Sequence[int]) -> "Column":
-        """Return the column with only the cells at these positions."""
-        return replace(self, lines=[self.lines[k] for k in rows], cells=[self.cells[k] for k in rows])
+    def selected(self, rows: Sequence[int | None]) -> "Column":
+        """Return the column with the cells at these positions. None stands for an empty one."""
+        lines, cells = self.lines, self.cells
+        return replace(
+            self,
+            lines=[0 if k is None else lines[k] for k in rows],
+            cells=[None if k is None else cells[k] for k in rows],
+        )
 
     def require_filled(self) -> None:
         if None in self.cells:
@@ -148,10 +213,18 @@ class Column:
 
     def read_as(self, name: str, when: str = "") -> Choice:
         """Return the choice that gives it a field."""
-        return Choice("column", self.title, name, when)
+        role = self.grid.role
+        return Choice(
+            "column", self.title, name if role in ("", "orders", "changeovers") else f"{role}.{name}", when
+        )
 
     def to_ignore(self, when: str = "") -> Choice:
-        return Choice("ignore", self.title, when=when)
+        """Return the choice that gives it no meaning.
+
+        A title that the orders may have too needs its table.
+        """
+        is_shared = self.grid.role not in ("", "orders") and self.parsed.name in _ORDERS_NAMES
+        return Choice("ignore", f"{self.grid.role}.{self.title}" if is_shared else self.title, when=when)
 
 
 _FITS_HINT: dict[str, Callable[[Column], bool]] = {
@@ -173,6 +246,8 @@ class Table:
     skipped: list[str] = field(default_factory=list)
     """Remarks on the rows that are surely no data."""
     doubts: list[Doubt] = field(default_factory=list)
+    used: dict[Column, str] = field(default_factory=dict)
+    """Those of the `others` that count though they hold no field, and how."""
 
     @property
     def columns(self) -> list[Column]:
@@ -182,12 +257,29 @@ class Table:
 
     @property
     def lines(self) -> list[int]:
-        return self.columns[0].lines
+        return min((*self.fields.values(), *self.others), key=lambda column: column.index).lines
 
-    def selected(self, rows: Sequence[int]) -> "Table":
-        """Return the table with only the rows at these positions."""
-        fields = {name: column.selected(rows) for name, column in self.fields.items()}
-        return replace(self, fields=fields, others=[column.selected(rows) for column in self.others])
+    def selected(self, rows: Sequence[int | None]) -> "Table":
+        """Return the table with the rows at these positions."""
+        new = {column: column.selected(rows) for column in {*self.fields.values(), *self.others}}
+        return replace(
+            self,
+            fields={name: new[column] for name, column in self.fields.items()},
+            others=[new[column] for column in self.others],
+            used={new[column]: how for column, how in self.used.items() if column in new},
+        )
+
+    def values(self, name: str, convert: Callable[[Cell], V]) -> list[V | None]:
+        """Return a field's converted cells, which are all None if no column holds it."""
+        return self.fields[name].converted(convert) if name in self.fields else [None] * len(self.lines)
+
+    def texts(self, name: str) -> list[str]:
+        return self.fields[name].texts if name in self.fields else [""] * len(self.lines)
+
+    def numbers(self, settings: TableSettings) -> NumberReader:
+        """Return the reader of its numbers."""
+        cells = (cell for column in self.fields.values() if not column.holds_dates for cell in column.filled)
+        return NumberReader(cells, self.grid.decimal_hint, settings.decimal_mark)
 
     def require(self, name: str) -> Column:
         """Return a field's column, or raise an error that hints at one whose values would fit."""
@@ -200,5 +292,7 @@ class Table:
         raise self.grid.error(
             f"no column holds {in_words(name)}. The titles are {titles}. Add one, or name the right one",
             self.header_line,
-            likeliest.read_as(name) if likeliest else such_as("column", "TITLE", name),
+            likeliest.read_as(name)
+            if likeliest
+            else such_as("column", "TITLE", self.columns[0].read_as(name).key),
         )

@@ -8,7 +8,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from ....core.records import shown
-from ....files.doubts import Choice
+from ....files.doubts import either
 from ....files.grids import Cell, Grid, Line, folded, text_of
 from ....files.written_numbers import NumberReader
 from ...model.wording import listed
@@ -45,6 +45,9 @@ def header_of(grid: Grid, meanings: Meanings) -> Header:
             last, titles, {meaning.field for title in titles[:500] if (meaning := meanings.of(title))}
         )
 
+    for k, (line, cells) in enumerate(grid.rows if grid.header_row else ()):
+        if line >= (grid.header_row or 0):
+            return named(k, [text_of(cell) for cell in cells])
     top = [cells for _, cells in grid.rows[: HEADER_ROWS + 1]]
     if not top:
         raise grid.error("the table is empty")
@@ -57,7 +60,8 @@ def header_of(grid: Grid, meanings: Meanings) -> Header:
         if upper >= 0 and lower < len(top) and not any(map(_is_data, top[lower])):
             both = named(lower, list(_joined(rows[upper].titles, rows[lower].titles, meanings)))
             own = [b for a, b in zip_longest(rows[upper].titles, rows[lower].titles) if b and a != b]
-            only_units = lower > best.last and own and all(map(is_only_a_unit, own))
+            # A table's only column holds names, and one of them may look like a unit.
+            only_units = lower > best.last and len(best.titles) > 1 and own and all(map(is_only_a_unit, own))
             if only_units or both.fields > best.fields:
                 return both
     return best
@@ -100,10 +104,13 @@ def columns_of(grid: Grid, meanings: Meanings, settings: TableSettings) -> Table
                 Column(grid, index, title, lines, cells, settings.unit_of(title), settings.ignores(title))
             )
     hidden = [line for line in lines if line in grid.hidden_rows]
-    if hidden and not settings.ignores("hidden rows"):
+    if hidden and not settings.ignores("hidden rows") and not settings.hidden_rows:
         cause = f"row {hidden[0]} is" if len(hidden) == 1 else f"rows {listed(hidden)} are"
-        cause += " hidden, and used like the others. Delete what should not be"
-        table.doubts.append(grid.doubt(cause, None, Choice("ignore", "hidden rows", when="that is right")))
+        table.doubts.append(
+            grid.doubt(
+                f"{cause} hidden, and used like the others", None, *either("hidden_rows", "skip", "use")
+            )
+        )
     return table
 
 
@@ -113,6 +120,20 @@ def with_fields(table: Table, meanings: Meanings, settings: TableSettings) -> Ta
     A unit above the header goes to the lengths that lack one.
     """
     grid = table.grid
+    titles = {column.title for column in table.others}
+    if gone := {
+        name: title
+        for name, title in meanings.chosen.items()
+        if name in settings.saved and title not in titles
+    }:
+        cause = (
+            f"the saved reading names {listed(list(map(shown, gone.values())))}, which the table does not "
+            "have"
+        )
+        table.doubts.append(grid.doubt(cause, table.header_line))
+        meanings = replace(
+            meanings, chosen={name: title for name, title in meanings.chosen.items() if name not in gone}
+        )
     fields = meanings.assigned(grid, table.header_line, table.others)
     others = [column for column in table.others if column not in fields.values()]
     above = [

@@ -1,6 +1,6 @@
 """Which column holds which field: by the planner's word, else by its title, if its values fit."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cached_property
@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 from ....core.errors import unknown_name
 from ....files.grids import Grid
-from ..cells.titles import parsed_title
-from ..vocabulary import CHANGEOVER_TITLES, FURTHER_ORDER_TITLES, ORDER_TITLES, Vocabulary, in_words
+from ..cells.measures import MEASURES
+from ..cells.titles import names_in, parsed_title
+from ..vocabulary import CHANGEOVER_TITLES, FURTHER_ORDER_TITLES, ITEM_KEY, ORDER_TITLES, Vocabulary, in_words
 from .columns import Column, is_number
 
 _EXACT, _LOOSE, _FURTHER = -2, -1, 10
-TYPO = 0.82
+_TYPO = 0.82
 """How alike a title must be to a known one to be taken for its misspelling."""
 
 
@@ -73,7 +74,7 @@ class Meanings:
         named = self._named.get(f"={text.casefold()}") or (
             self._named.get(title.name) if title.name else None
         )
-        meaning = named or self.usual.get(title.name)
+        meaning = named or self.usual.get("rate" if title.per and title.name in MEASURES else title.name)
         if meaning is None or (
             not named and title.name in ("weight", "length") and title.measures_something_else
         ):
@@ -98,6 +99,11 @@ class Meanings:
                 for meaning, column in meant
                 if meaning and meaning.field == name and self._fits(meaning, column)
             )
+            if name == "family" and rivals:  # beside Colour, Product is the item
+                best = [each for each in rivals if each[0] == rivals[0][0] >= 0]
+                rivals = [
+                    each for each in best if each[2].parsed.name not in names_in(ITEM_KEY["item"][0])
+                ] or rivals
             if len(rivals) > 1 and rivals[0][0] == rivals[1][0] < _FURTHER and name != "line":
                 one, other = rivals[0][2].title, rivals[1][2].title
                 cause = f"both {one!r} and {other!r} could hold {in_words(name)}"
@@ -108,6 +114,8 @@ class Meanings:
                 fields[name] = rivals[0][2]
         for name in self.fields:
             title = self.chosen.get(name)
+            if twins := [fields[each] for each in fields if title and self.chosen.get(each) == title]:
+                fields[name] = twins[0]
             if (
                 title
                 and name not in fields
@@ -132,8 +140,8 @@ class Meanings:
         }
         for column in unknown:
             name = column.parsed.name
-            if name not in self.usual and (near := get_close_matches(name, wanted, n=1, cutoff=TYPO)):
-                meant = wanted[near[0]]
+            if name not in self.usual and (near := misspelt(name, wanted)):
+                meant = wanted[near]
                 raise grid.error(
                     f"unknown column {column.title!r}. Did you mean {meant!r}?",
                     line,
@@ -150,3 +158,9 @@ def holds_times(column: Column) -> bool:
 def holds_numbers(column: Column) -> bool:
     """Say whether most of a column's values are numbers."""
     return column.mostly(is_number)
+
+
+def misspelt(name: str, titles: Collection[str]) -> str | None:
+    """A slip rarely changes the first letter: `source` is a word of its own, and no `resource`."""
+    alike = [title for title in titles if title[:1] == name[:1]]
+    return next(iter(get_close_matches(name, alike, n=1, cutoff=_TYPO)), None)

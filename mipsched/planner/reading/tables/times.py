@@ -1,10 +1,10 @@
 """Reads every column of times as exact seconds from time 0, and chooses the instance's clock."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
-from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from ....core.records import shown
@@ -26,26 +26,20 @@ from ..cells.dates import (
     week_of,
 )
 from ..settings import TableSettings
-from .columns import Column
+from .columns import Column, Measured
 from .disguised_dates import SPREADSHEET_EPOCHS, UNIX_EPOCH, refuse_disguised_dates
 
 MOMENTS = ("release", "due_from", "due", "deadline", "fixed_start")
+
+OTHER_MOMENTS = ("material_date", "actual_start", "actual_end")
 
 SAY_ZONE = such_as("timezone", "Europe/Berlin")
 
 _MOST_SETUP_HOURS = 8
 """If the longest setup is a larger number than this, it is not in hours."""
+_MOST_SNAPPED = Fraction(1, 20)
+"""Of a length. 0.01 h is more likely 36 seconds than a minute."""
 _NO_DATES = re.compile(r"0+([./-]0+){2}( 0+(:0+)+)?|0{8}")
-
-
-class Measured(NamedTuple):
-    """A cell's number, with the unit that another cell gives it."""
-
-    number: Cell
-    unit: str
-
-    def __str__(self) -> str:
-        return f"{text_of(self.number)} {self.unit}"
 
 
 class TimeReader:
@@ -58,9 +52,13 @@ class TimeReader:
         settings: TableSettings,
         account: Account,
         other_dates: Iterable[Cell] = (),
+        has_shifts: bool = False,
     ) -> None:
-        self._numbers, self._settings = numbers, settings
-        cells = [*(cell for name in MOMENTS if name in fields for cell in fields[name].cells), *other_dates]
+        self._numbers, self._settings, self._has_shifts = numbers, settings, has_shifts
+        cells = [
+            *(cell for name in (*MOMENTS, *OTHER_MOMENTS) if name in fields for cell in fields[name].cells),
+            *other_dates,
+        ]
         self.zone = ZoneInfo(settings.timezone) if settings.timezone else None
         self.start = self._start(cells)
         self._dates = DateReader((self._as_date(cell) for cell in cells), settings.date_order, self.start)
@@ -106,9 +104,7 @@ class TimeReader:
 
     def length(self, column: Column, cell: Cell, numbers: NumberReader) -> int:
         """Return a length of time. If it has to be rounded up, the column gets a warning."""
-        exact = self.exact_length(column, cell, numbers)
-        if exact < 0:
-            raise ValueError(f"{text_of(cell)} is negative")
+        exact = self.snapped_length(column, cell, numbers)
         whole = self.counted(whole_seconds(exact))
         if whole - exact >= FLOAT_NOISE and column.key not in self._rounded:
             self._rounded.add(column.key)
@@ -116,13 +112,27 @@ class TimeReader:
             self._account.doubts.append(column.doubt(text))
         return whole
 
+    def snapped_length(self, column: Column, cell: Cell, numbers: NumberReader) -> Fraction:
+        """Return a length. One within its last written digit of a whole minute, as 0.67 h, is that minute."""
+        exact = self.exact_length(column, cell, numbers)
+        if exact < 0:
+            raise ValueError(f"{text_of(cell)} is negative")
+        if (exact.denominator == 1 and not exact % 60) or self._settings.rounding == "up":
+            return exact
+        written = text_of(cell.number if isinstance(cell, Measured) else cell)
+        if found := re.fullmatch(r"([0-9]*)[.,]([0-9]{2,})(?: ?[a-z]+)?", written.lower()):
+            digit, nearest = exact / int(found[1] + found[2]), Fraction(60 * round(exact / 60))
+            if abs(nearest - exact) < min(digit, _MOST_SNAPPED * exact):
+                return nearest
+        return exact
+
     def exact_length(self, column: Column, cell: Cell, numbers: NumberReader) -> Fraction:
         """Return the seconds in a cell, by its own unit or else by the column's."""
         if isinstance(cell, Measured):
             self.named_unit, self.how[column.key] = True, "the unit beside each cell"
-            return numbers.read(cell.number) * UNITS[cell.unit]
+            return numbers.read(cell.number) * _seconds_in(cell.unit or self.unit)
         if (seconds := numbers.seconds(cell)) is None:
-            return numbers.read(cell) * UNITS[self._bare_unit(column, cell)]
+            return numbers.read(cell) * _seconds_in(self._bare_unit(column, cell))
         self.named_unit = True
         self.how[column.key] = (
             "hours:minutes" if isinstance(cell, str | time) and ":" in str(cell) else "the unit in each cell"
@@ -139,7 +149,7 @@ class TimeReader:
                 raise _which_unit(text_of(cell), other)
         unit = column.unit or self.unit
         self.named_unit |= bool(column.unit)
-        self.how.setdefault(column.key, f"{UNIT_WORDS[unit]}s")
+        self.how.setdefault(column.key, f"{UNIT_WORDS.get(unit, unit)}s")
         return unit
 
     def require_clear_unit(self, column: Column, seconds: Iterable[Fraction]) -> None:
@@ -166,6 +176,20 @@ class TimeReader:
             how += "; with no hour, any time that day is on time"
         self.how[column.key] = how
         return spans
+
+    @contextmanager
+    def uncounted(self) -> Iterator[None]:
+        """Times that are read meanwhile do not make the clock's tick finer."""
+        finest = self._finest
+        try:
+            yield
+        finally:
+            self._finest = finest
+
+    def peeked(self, cell: Cell, column: Column) -> Span | None:
+        """Return a time that plays no part in the plan."""
+        with self.uncounted():
+            return self.moment(cell, column)
 
     def moment(self, cell: Cell, column: Column, until: bool = False) -> Span | None:
         """Return one time, whether a date or a length since the start. `column` gives its unit."""
@@ -248,6 +272,10 @@ class TimeReader:
             return at
         if self.zone:
             return at.astimezone(self.zone).replace(tzinfo=None)
+        if self._has_shifts and not at.utcoffset() and self.start and not self.start.tzinfo:
+            raise Question(
+                "the date is in UTC, and the shifts are on the plant's clock. Name its zone", SAY_ZONE
+            )
         self._offset = self._offset or at.tzinfo
         if self.start and not self.start.tzinfo and at.astimezone(self._offset).utcoffset() != at.utcoffset():
             raise Question("the dates are in different time zones. Name the plant's", SAY_ZONE)
@@ -257,3 +285,9 @@ class TimeReader:
 def _which_unit(number: str, other: str) -> Question:
     cause = f"{number} has no unit, and the durations are in {UNIT_WORDS[other]}s. Put its unit in the title"
     return Question(cause, *either("unit", other, "min"))
+
+
+def _seconds_in(unit: str) -> int:
+    if unit not in UNITS:
+        raise ValueError(f"{shown(unit)} is no fixed length of time. Use s, min, h or d")
+    return UNITS[unit]
