@@ -39,12 +39,14 @@ class Part(NamedTuple):
 
 
 PARTS = {
+    "routings": Part("dairy", 8, ("local-search",), ("capacity",)),
     "lines": Part("plant", 14, ("local-search", "auto")),
     "shops": Part("shop", 4, ("auto", "disjunctive", "two-phase"), ("one-machine", "assignment")),
     "looms": Part("looms", 24, ("auto", "lns"), ("one-machine", "lagrangian")),
     "one machine": Part("loose", 45, ("local-search", "auto"), ("tsp",)),
     "bounds of families": Part("orders", 45, proves=True),
     "bounds of lines": Part("plant", 24, proves=True),
+    "stages": Part("plant", 24, ("local-search",), proves=True),
     "bounds of one machine": Part("loose", 40, proves=True),
     "papers": Part(
         "tardiness", 12, ("boctor", "mdd", "lns", "tree-search", "dantzig-wolfe"), ("mdd", "lp:tight")
@@ -63,6 +65,8 @@ def _instance(part: Part) -> Instance:
     from .catalog import generate
     from .single_machine.instance import START, SingleMachine
 
+    if part.kind == "dairy":
+        return generate("plant", part.jobs, options={"kind": part.kind})
     if part.kind not in ("orders", "late orders", "tardiness"):
         return generate(part.kind, part.jobs)
     loose = generate("loose", part.jobs)
@@ -181,7 +185,7 @@ def compiling_ahead(instance: Instance, threads: int) -> Iterator[None]:
         from .single_machine.families import batch_families
         from .single_machine.instance import SingleMachine
 
-        name = "bounds of lines"
+        name = "stages" if getattr(instance, "is_coupled", False) else "bounds of lines"
         if isinstance(instance, SingleMachine):
             name = "bounds of families" if batch_families(instance).size else "bounds of one machine"
         with _process(name) as process:

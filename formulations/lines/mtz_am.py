@@ -9,6 +9,7 @@ from mipsched.lines import Plant
 from . import aaa
 
 PROBLEM = "lines"
+KEEPS = aaa.KEEPS
 
 
 def build(plant: Plant) -> pyo.ConcreteModel:

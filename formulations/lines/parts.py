@@ -124,6 +124,21 @@ def no_overlap(model: pyo.ConcreteModel, plant: Plant) -> None:
         return model.start[j] >= model.completion[i] + pyo.quicksum(gaps) - big_m
 
 
+def links(model: pyo.ConcreteModel, plant: Plant) -> None:
+    """Least and greatest lags, from the moment when the earlier job has had its share."""
+    listed = [(i, j, link) for j, own in enumerate(plant.links_into) for i, link in own]
+    if not listed:
+        return
+    model.least_lag, model.greatest_lag = pyo.ConstraintList(), pyo.ConstraintList()
+    for i, j, link in listed:
+        ready = model.start[i] + by_line(model, i, link.part_of(plant.length))
+        model.least_lag.add(model.start[j] >= ready + link.min_lag)
+        if link.percent < 100:
+            model.least_lag.add(model.completion[j] >= model.completion[i] + link.min_lag)
+        if link.max_lag is not None:
+            model.greatest_lag.add(model.start[j] <= ready + link.max_lag)
+
+
 def earliness_and_tardiness(model: pyo.ConcreteModel, plant: Plant) -> Any:
     """Add (4.8) to (4.13), and return what they cost."""
     jobs = plant.jobs

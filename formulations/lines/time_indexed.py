@@ -12,11 +12,15 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from mipsched.lines import FORBIDDEN, Plant, best_plan, sequences_of, time_unit, timed
+from mipsched import Refusal
+from mipsched.lines import CLASSIC_RULES, FORBIDDEN, Plant, Rule, best_plan, sequences_of, time_unit, timed
+from mipsched.lines.plan import plan_from_schedule
 
 from . import parts
+from . import time_indexed_couplings as couplings
 
 PROBLEM = "lines"
+KEEPS = CLASSIC_RULES | {Rule.LINKS, Rule.GREATEST_LAGS, Rule.TOOLS}
 
 
 def nonzeros(plant: Plant) -> int:
@@ -34,6 +38,8 @@ def _ends(plant: Plant, m: int, j: int, unit: int) -> np.ndarray:
 
 
 def build(plant: Plant) -> pyo.ConcreteModel:
+    if plant.clock_horizon and not plant.clock_horizon.is_proven:
+        raise Refusal("the calendars repeat too seldom for this model to reach far enough. Use auto or cp")
     model = pyo.ConcreteModel()
     costs: dict[tuple[int, int, int], int] = {}
     for m in range(len(plant.lines)):
@@ -86,6 +92,8 @@ def build(plant: Plant) -> pyo.ConcreteModel:
             arriving[m, family, t]
         )
 
+    couplings.links(model, plant)
+    couplings.tools(model, plant)
     setups = (
         int(plant.setup_cost[m][before, after]) * x for (m, before, after, _), x in model.changes.items()
     )
@@ -97,12 +105,18 @@ def build(plant: Plant) -> pyo.ConcreteModel:
 
 def read_schedule(model: pyo.ConcreteModel, plant: Plant) -> Any:
     chosen = sorted((t, m, j) for (m, j, t), run in model.ends_at.items() if (run.value or 0) > 0.5)
+    if plant.is_coupled:
+        return couplings.as_timed(plant, chosen)
     return timed(plant, [[j for _, line, j in chosen if line == m] for m in range(len(plant.lines))])
 
 
 def warm_start(model: pyo.ConcreteModel, plant: Plant, schedule: Any) -> None:
     # The best timing, unlike any timing, is sure to lie within the horizon.
-    plan = best_plan(plant, sequences_of(plant, schedule))
+    plan = (
+        plan_from_schedule(plant, schedule)
+        if plant.is_coupled
+        else best_plan(plant, sequences_of(plant, schedule))
+    )
     chosen = {(m, j, t) for m, line in enumerate(plan) for j, t in zip(*line, strict=True)}
     for key, run in model.ends_at.items():
         run.value = int(key in chosen)

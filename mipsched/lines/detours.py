@@ -75,3 +75,15 @@ def grouped(plant: Plant, line: int, kept: np.ndarray, most_groups: int) -> Grou
         np.fill_diagonal(between, np.inf)
         splits.append(Split(own[group], between))
     return Grouping(group * (times.shape[1] <= most_groups), *splits)
+
+
+def between_families(
+    family: np.ndarray, count: int, group: np.ndarray, times: np.ndarray, costs: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return what `matrices_among` gave as matrices over these jobs' families, and a last to start from."""
+    own, first = np.unique(family, return_index=True)
+    ours, theirs = np.ix_(np.append(own, -1), own), np.ix_(np.append(group[first], -1), group[first])
+    matrices = np.zeros((2, count, count), np.int64)
+    matrices[0][ours] = np.where(np.isinf(times), FORBIDDEN, times)[theirs]
+    matrices[1][ours] = np.where(np.isinf(costs), 0, costs)[theirs]
+    return matrices[0], matrices[1]

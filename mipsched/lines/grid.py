@@ -10,6 +10,8 @@ def time_unit(plant: Plant, line: int) -> int:
     """The largest step on whose multiples some best schedule has all its ends."""
     runs, time = plant.length[line] > 0, plant.working_time[line]
     tasks = arrays_of(plant).tasks[line, runs]
+    if plant.is_coupled:
+        return 1  # any other line's times may bear on this one's
     if len(time.opens) > 1 and tasks["not_early"].any():
         return 1  # an early job may end just after a stop
     # A job may have to end at its first end, or wait for its window, even where that is the horizon.

@@ -24,6 +24,8 @@ class LinesProblem(Problem[Plant]):
         "lagrangian": f"{__package__}.bounds.methods:LAGRANGIAN",
         "batches": f"{__package__}.bounds.methods:BATCHES",
         "ng-paths": f"{__package__}.bounds.methods:NG_PATHS",
+        "stages": f"{__package__}.bounds.methods:STAGES",
+        "capacity": f"{__package__}.bounds.methods:CAPACITY",
         "tsp": f"{__package__}.bounds.methods:TSP",
         "root:cp": f"{__package__}.cp:ROOT_BOUND",
     }

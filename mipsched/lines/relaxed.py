@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from .detours import matrices_among
-from .instance import FORBIDDEN, Plant
+from .detours import between_families, matrices_among
+from .instance import Plant
 from .records import Crew, Order
 
 
@@ -25,11 +25,9 @@ def with_only(plant: Plant, kept: Mapping[int, Order], setups: bool = True) -> P
     for m, line in enumerate(plant.lines):
         times, costs = np.zeros((2, len(used) + 1, len(used) + 1), np.int64)
         if setups and (runs := plant.length[m, indices] > 0).any():
-            group, least_times, least_costs = matrices_among(plant, m, indices[runs])
-            own, first = np.unique(family[runs], return_index=True)
-            ours, theirs = np.ix_(np.append(own, -1), own), np.ix_(np.append(group[first], -1), group[first])
-            times[ours] = np.where(np.isinf(least_times), FORBIDDEN, least_times)[theirs]
-            costs[ours] = np.where(np.isinf(least_costs), 0, least_costs)[theirs]
+            times, costs = between_families(
+                family[runs], len(used) + 1, *matrices_among(plant, m, indices[runs])
+            )
         line = replace(line, cleaning=None, setup_crew={}, setups_pause=True)
         lines.append(replace(line, family=str(len(used)), setup_times=times, setup_costs=costs))
     ids, jobs = {str(job.id) for job in kept.values()}, []

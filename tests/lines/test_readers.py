@@ -40,3 +40,10 @@ def test_damaged_pigments_are_refused(tmp_path, old, new, message):
 @pytest.mark.parametrize(("folder", "pattern"), [("parallel_wt", "wt*"), ("pigment_psp", "*.psp")])
 def test_the_public_sets_are_recognised(data, folder, pattern):
     assert {mipsched.read(path).problem for path in (data / folder).glob(pattern)} == {"lines"}
+
+
+def test_a_just_in_time_shop_is_a_plant_with_links(tmp_path):
+    (tmp_path / "shop.txt").write_text("2 2\n0 3 3 0.5 1.0  1 2 5 0.25 0.75\n1 4 4 0.1 0.2  0 1 9 0.3 0.4\n")
+    plant = mipsched.read(tmp_path / "shop.txt")
+    assert [len(job.after) for job in plant.jobs] == [0, 1, 0, 1]
+    assert mipsched.solve(plant, "cp", threads=1).objective == 0.75

@@ -2,6 +2,8 @@
 
 import random
 
+from tests.lines import coupled_reference
+
 _SIZES = (2, 3, 5, 7, 10, 10, 10, 10, 10, 10, 11, 11, 11, 12, 13)
 
 
@@ -128,6 +130,10 @@ def plant(seed):
         "jobs": jobs,
         **setups,
     }
+
+
+def coupled(seed):
+    return coupled_reference.coupled(random.Random(seed).randrange(10**9))
 
 
 def machine(seed):

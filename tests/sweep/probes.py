@@ -67,6 +67,20 @@ PROBES = {
         _LINES + "proof:Proof.__init__",
         lambda _, proof, *rest: not proof.fits_doubles,
     ),
+    "coupled: capacity": (
+        _LINES + "coupled.capacity:CapacityAscent._proven",
+        lambda _, own, *rest: own.unit == 1,
+    ),
+    "coupled: capacity on a coarse grid": (
+        _LINES + "coupled.capacity:CapacityAscent._proven",
+        lambda bound, own, *rest: bound > 0 and own.unit > 1,
+    ),
+    "coupled: tails": (_LINES + "coupled.tails:_tail", lambda tail, *_: tail.slope > 0),
+    "coupled: stages": (
+        _LINES + "coupled.stage_proof:Proof.__init__",
+        lambda _, proof, run, *rest: run.instance.name == "stage",
+    ),
+    "coupled: cleanings": (_LINES + "coupled.stages:Stages.relaxed", lambda _, *given: given[-1] > 0),
     "paths with memory: order of jobs apart": (
         _PATHS + "ng.dominance:_precedes",
         lambda found, *_: found.any(),

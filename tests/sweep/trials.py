@@ -22,12 +22,14 @@ from mipsched.files.json_files import instance_from_json
 from mipsched.lines import sequences_of
 from mipsched.lines import timed as timed_plant
 from mipsched.lines.bounds import methods as plant_bounds
+from mipsched.lines.bounds.coupled.proof import CoupledProof
 from mipsched.lines.bounds.proof import Proof as PlantProof
 from mipsched.single_machine import order_of, subsets, timed
 from mipsched.single_machine.bounds.batches.refinement import Refinement
 from mipsched.single_machine.bounds.lagrangian.proof import Proof
 from mipsched.single_machine.bounds.ng_paths.proof import NgProof
 from mipsched.single_machine.families import batch_families
+from tests.lines import coupled_reference
 
 from . import draws, oracle
 
@@ -72,6 +74,12 @@ LOWERED = {
         "evaluations": [2, 8],
     },
     _LINES + "closing.joint_finish:JointFinish.params": {"states": [3, 30, 5000], "most_regrets": [0, 10**7]},
+    _LINES + "coupled.capacity:CapacityAscent.params": {
+        "evaluations": [(3, 10), (10, 40)],
+        "most_states": [60, 200, 10**6],
+        "horizon_margin": [0.5, 1.1],
+    },
+    _LINES + "coupled.stage_proof:StageProof.params": {"share_rounds": [1, 2], "search_steps": [0]},
     _PATHS + "ng.ascent:NgAscent.params": {
         "least_labels": [30, 3000],
         "most_labels": [60_000],
@@ -197,6 +205,12 @@ WAYS = {
         **_methods(4, "bound lagrangian", "bound batches", "bound ng-paths", "bound root:cp", "solve cp"),
         **_methods(2, "bound lp:time-indexed", "bound lp:dantzig-wolfe", "solve benders", "bound lp:aaa"),
     },
+    "coupled": {
+        "the whole coupled proof": (200, lambda run, _: CoupledProof(run, timed=False).steps()),
+        "stages": (400, lambda run, _: CoupledProof(run, timed=False).by_stages()),
+        "capacity": (300, lambda run, _: CoupledProof(run, timed=False).by_capacity()),
+        **_methods(10, "bound stages", "bound capacity", "bound root:cp", "solve cp"),
+    },
     "single-machine": {
         "paths and sublimation": (450, _machine_proof),
         "batches and memory": (450, _by_family),
@@ -227,7 +241,7 @@ def _worse(instance, schedule, optimum, chance):
 
 
 def _drawn(seed):
-    draw = draws.machine if seed % 4 == 3 else draws.plant
+    draw = draws.machine if seed % 4 == 3 else draws.coupled if seed % 8 == 6 else draws.plant
     for attempt in range(100):
         document = draw(f"{seed}.{attempt}")
         try:
@@ -240,6 +254,8 @@ def _drawn(seed):
 def trial(seed, public_ways=True):
     """Raise AssertionError for a false or withdrawn bound. Return the way's name, and whether it closed."""
     chance, (document, instance) = random.Random(seed), _drawn(seed)
+    if getattr(instance, "is_coupled", False):
+        return _coupled_trial(document, instance, chance, public_ways)
     optimum = oracle.optimum(document)
     found = mipsched.solve(instance, "local-search", threads=1, options={"iterations": 12 if optimum else 3})
     if not found.schedule:
@@ -247,19 +263,43 @@ def trial(seed, public_ways=True):
         assert (result.status == "infeasible") == (optimum is None) and (result.bound or 0) <= (optimum or 0)
         return "feasibility", result.status in ("infeasible", "optimal")
     assert optimum is not None and found.objective >= optimum, "the oracle and the checker disagree"
+    start = _worse(instance, found.as_schedule(), optimum, chance)
+    return _proving(instance, WAYS[instance.problem], start, optimum, chance, public_ways)
+
+
+def _coupled_trial(document, plant, chance, public_ways):
+    """The reference sees only plans that end by its horizon, so a later one may cost less."""
+    optimum = coupled_reference.optimum(document)
+    found = mipsched.solve(plant, "local-search", threads=1, options={"iterations": chance.choice([1, 12])})
+    if not found.schedule or optimum is None:
+        result = mipsched.solve(plant, threads=1, time_limit=60)
+        assert optimum is None or (result.status == "optimal" and result.objective <= optimum)
+        assert result.schedule or not found.schedule
+        return "feasibility", result.status in ("infeasible", "optimal")
+    if max(row["end"] for row in found.schedule) <= coupled_reference.HORIZON:
+        assert found.objective >= optimum, "the oracle and the checker disagree"
+    return _proving(plant, WAYS["coupled"], found.as_schedule(), optimum, chance, public_ways)
+
+
+def _proving(instance, all_ways, start, optimum, chance, public_ways):
     ways = {
         name: way
-        for name, way in WAYS[instance.problem].items()
+        for name, way in all_ways.items()
         if public_ways or not name.startswith(("solve ", "bound "))
     }
     (name,) = chance.choices(list(ways), [weight for weight, _ in ways.values()])
-    run = Run.alone(instance, Budget(), seed)
-    run.offer(_worse(instance, found.as_schedule(), optimum, chance))
+    run = Run.alone(instance, Budget(), chance.randrange(1000))
+    run.offer(start)
     with ExitStack() as stack, warnings.catch_warnings(), suppress(Refusal):
         warnings.simplefilter("error", ContradictionWarning)
         _lower_thresholds(stack, chance)
-        for _ in () if run.over else islice(ways[name][1](run, chance), _MOST_STEPS):
+        for _ in (
+            ()
+            if run.over
+            else islice(ways[name][1](run, chance), _MOST_STEPS * (10 if all_ways is WAYS["coupled"] else 1))
+        ):
             if run.over:
                 break
-    assert (run.bound or 0) <= optimum <= run.objective, f"{name}: {run.bound} against {optimum}"
+    assert optimum <= run.objective or all_ways is WAYS["coupled"], "the oracle and the checker disagree"
+    assert (run.bound or 0) <= optimum, f"{name}: {run.bound} against {optimum}"
     return name, run.bound == optimum

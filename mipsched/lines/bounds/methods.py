@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ...core.errors import Refusal
 from ...core.method import Method
@@ -13,24 +13,26 @@ from ...core.run import Run
 from ...numerics.doubles import LARGEST_EXACT
 from ..dispatch import offer_first_plan
 from ..instance import Plant
-from ..rules import CLASSIC_RULES
+from ..rules import ALL_RULES, CLASSIC_RULES
 from ..search.method import annealers
 
 if TYPE_CHECKING:
+    from .coupled.proof import CoupledProof
     from .proof import Proof
 
 
-def _guided(steps_of: "Callable[[Proof], Steps]") -> Callable[[Run[Plant], Options], None]:
+def _guided(steps_of: Callable[[Any], Steps], coupled: bool = False) -> Callable[[Run[Plant], Options], None]:
     """A schedule tells the relaxations how far to look and where to start."""
 
     def work(run: Run[Plant], _options: Options) -> None:
+        from .coupled.proof import CoupledProof
         from .proof import Proof
 
         if not run.incumbent:
             step_in_parallel(run, [annealers(run, offer_first_plan(run), 1, True)[0].short_round()])
         if not run.incumbent:
             run.note("no schedule was found for the relaxation to start from")
-        elif (proof := Proof(run)).fits_doubles:
+        elif (proof := CoupledProof(run) if coupled else Proof(run)).fits_doubles:
             step_in_parallel(run, [run.while_sound(steps_of(proof))])
         else:
             run.prove(proof.least_cost)
@@ -79,6 +81,16 @@ def _ng_paths(proof: "Proof") -> Steps:
     yield from remembering.steps()
 
 
+def _stages(proof: "CoupledProof") -> Steps:
+    proof.run.prove(proof.least_cost)
+    return proof.by_stages()
+
+
+def _capacity(proof: "CoupledProof") -> Steps:
+    proof.run.prove(proof.least_cost)
+    return proof.by_capacity()
+
+
 def _tour(run: Run[Plant], _options: Options) -> None:
     import numpy as np
 
@@ -102,4 +114,14 @@ BATCHES = _bound(
     "A shortest path through batches on each line, in which a job counts once", _guided(_batches)
 )
 NG_PATHS = _bound("A path on each line that remembers its recent jobs, after batches", _guided(_ng_paths))
+STAGES = Method(
+    "Each set of lines alone, with heads, tails and shares of lateness",
+    _guided(_stages, True),
+    keeps=ALL_RULES,
+)
+CAPACITY = Method(
+    "Each order alone, with multipliers on the time of lines, crews and tools",
+    _guided(_capacity, True),
+    keeps=ALL_RULES,
+)
 TSP = _bound("The shortest tour through the families, plus each job's least cost", _tour)

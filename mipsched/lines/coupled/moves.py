@@ -24,7 +24,7 @@ class CoupledMix(NamedTuple):
     """Where waiting can pay, a job only ends sooner or later, and pushes others along."""
     cleaning_chance: float = 0.05
     """On a line with cleaning, one comes before the job, or only when it must."""
-    batch_chance: float = 0.5
+    batch_chance: float = 0.7
     """The job takes along the head or the tail of its batch, or both."""
     route_chance: float = 0.4
     """The other jobs of its order go beside those of the target's order."""

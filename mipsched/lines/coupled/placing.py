@@ -215,5 +215,6 @@ def place(data: Arrays, tables: Couplings, state: State, weights: Weights, job: 
     penalty = max(
         dates.early_weight * (dates.due_from - placed.end), dates.late_weight * (placed.end - dates.due), 0
     )
-    placed.cost = np.float64(cost + task.cost + penalty) + weights.setup_time * setup
+    placed.setup_cost = change.cost
+    placed.cost = np.float64(cost - change.cost + task.cost + penalty) + weights.setup_time * setup
     state.last[line] = job

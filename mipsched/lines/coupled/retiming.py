@@ -1,5 +1,7 @@
 """Goes down the list and retimes only the jobs that a move touches, until its effects have died away."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...numerics.compiled import inlined, int64, leaf
@@ -17,6 +19,16 @@ _MOST_DELAYS = 24
 """How often a unit is timed again, with an earlier job put off so that a later one keeps a greatest lag."""
 _LOOK_UP_EVERY = 8
 """Positions between two looks at whether to stop."""
+_PASSED = -2
+"""In place of the last job of a line whose sequence is as before from there on."""
+
+
+class Hope(NamedTuple):
+    """What a retiming may still win back: a `share` of the costs within `reach` positions, up to `most`."""
+
+    share: float = 0.3
+    most: float = 3.0
+    reach: int = 30
 
 
 @inlined
@@ -103,27 +115,56 @@ def _outlook(tables: Couplings, state: State, position: int, disturbed_until: in
     return outlook
 
 
+@inlined
+def _setups_change(data: Arrays, tables: Couplings, state: State) -> float:
+    """Return what the move does to the setup costs, which need no times."""
+    trial, last, change, open_lines = state.trial[0], state.last, 0.0, 0
+    go_to(state, trial.first)
+    for line in range(len(last)):
+        open_lines += state.unsettled[line] > 0 and state.final[line] >= trial.stop
+    for k in range(trial.first, len(state.jobs) if trial.moved else 0):
+        if k >= trial.stop and not open_lines:
+            break
+        job = state.jobs[k]
+        placed = state.placed[job]
+        line, before = placed.line, last[placed.line]
+        if before != _PASSED and (before != placed.before or before < 0):
+            family = data.tasks[line, before].family if before >= 0 else data.lines[line].family
+            change += data.setups[data.lines[line].matrix, family, data.tasks[line, job].family].cost
+            change -= placed.setup_cost
+        open_lines -= k >= trial.stop and before != _PASSED and state.unsettled[line] > 0
+        last[line] = job if k < trial.stop else _PASSED
+    return change
+
+
 @leaf
 def retime(
-    data: Arrays, tables: Couplings, state: State, weights: Weights, limit: float, hope: float
+    data: Arrays, tables: Couplings, state: State, weights: Weights, limit: float, hope: Hope
 ) -> float:
     """Return the move's change in cost, and leave that in excess in the trial.
 
-    It gives up with infinity once both together pass `limit`, or `limit` plus `hope` while
-    something may gain.
+    It gives up with infinity once both together pass `limit` by more than is likely to be won back.
     """
     trial, jobs, notes, placed = state.trial[0], state.jobs, state.notes, state.placed
-    number, position, until, gains_until, look_up = trial.number, trial.first, trial.stop, 0, trial.stop
-    change, trial.excess, disturbed_until = 0.0, 0, 0
-    state.disturbed[:, 0], state.disturbed[:, 1] = FOREVER, 0
+    number, position, until, gains_until, look_up = trial.number, trial.first, trial.stop, 0, trial.first
+    expected, change, trial.excess, disturbed_until = _setups_change(data, tables, state), 0.0, 0, 0
+    at_stake, forced = 0.0, trial.saved
+    for k in range(forced):
+        at_stake += state.saved[k].cost
     go_to(state, position)
+    state.disturbed[:, 0], state.disturbed[:, 1] = FOREVER, 0
     while position < len(jobs):
         if position >= look_up:
-            outlook, look_up = _outlook(tables, state, position, disturbed_until), position + _LOOK_UP_EVERY
-            if not outlook and position >= until:
-                break
-            allowed = limit + hope * (outlook == MAY_GAIN or position < gains_until)
-            if change + weights.penalty * trial.excess > allowed:
+            outlook, look_up = MAY_GAIN, position + _LOOK_UP_EVERY
+            if position >= trial.stop:
+                outlook, at_stake = _outlook(tables, state, position, disturbed_until), 0.0
+                if not outlook and position >= until:
+                    break
+            ahead = state.costs_before[min(max(position, trial.stop) + hope.reach, len(jobs))]
+            to_win = min(hope.most, hope.share * (ahead - state.costs_before[position]))
+            to_win += at_stake + weights.penalty * state.totals[0].excess
+            may_gain = outlook == MAY_GAIN or position < gains_until
+            if expected + weights.penalty * trial.excess > limit + to_win * may_gain:
                 return np.inf
         first = k = position
         position += tables.jobs[jobs[first]].size
@@ -139,7 +180,9 @@ def retime(
         place_unit(data, tables, state, weights, first, position)
         for job in jobs[first:position]:
             new, old = placed[job], state.saved[notes[job].slot]
-            change, trial.excess = change + new.cost - old.cost, trial.excess + new.excess - old.excess
+            change += new.cost - old.cost + new.setup_cost - old.setup_cost
+            expected, trial.excess = expected + new.cost - old.cost, trial.excess + new.excess - old.excess
+            at_stake -= old.cost * (notes[job].slot < forced)
             is_moved = new.worked != old.worked or new.line != old.line
             is_sooner, line = new.end < old.end or new.line != old.line, new.line
             if is_moved or new.run != old.run or new.reach != old.reach:
@@ -178,7 +221,7 @@ def time_afresh(
     for job in range(len(wishes)):
         force(tables, state, job)
         state.notes[job].wish, state.notes[job].least_start = wishes[job], least_starts[job]
-    retime(data, tables, state, weights, np.inf, 0.0)
+    retime(data, tables, state, weights, np.inf, Hope(0.0, 0.0, 0))
     sort_by_start(tables, state)
 
 

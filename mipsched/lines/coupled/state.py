@@ -18,14 +18,15 @@ PLACED = np.dtype(
         *((name, np.int32) for name in ("line", "before")),
         *((name, np.int64) for name in ("worked", "start", "end", "setup_start", "setup_end")),
         *((name, np.int64) for name in ("since", "reach", "run", "excess")),
-        ("cost", np.float64),
+        *((name, np.float64) for name in ("setup_cost", "cost")),
         *((name, np.bool_) for name in ("is_cleaned", "wants_cleaning", "waits")),
     ],
     align=True,
 )
 """A job follows `before` on its line, and ends at `worked` in working time. The other times are on the clock.
 It could use crews and tools from `since` on, and the line's jobs so far end by `reach`. It `waits` if it
-could start sooner. `run` is the line's since its last cleaning, and `excess` measures the broken rules."""
+could start sooner. `run` is the line's since its last cleaning, and `excess` measures the broken rules.
+`cost` is all that it pays beyond the `setup_cost` of the matrix."""
 
 NOTE = np.dtype(
     [
@@ -68,6 +69,8 @@ class State(NamedTuple):
     checkpoints: np.ndarray
     final: np.ndarray
     """By line, a position that none of its jobs is after."""
+    costs_before: np.ndarray
+    """By position, the sum of `cost` before it, when the list was last sorted."""
     totals: np.ndarray
     best: np.ndarray
     trial: np.ndarray
@@ -92,20 +95,20 @@ def empty_state(tables: Couplings, jobs: np.ndarray) -> State:
     totals["best_excess"] = np.iinfo(np.int64).max
     notes = np.zeros(n, NOTE)
     notes["position"][jobs] = range(n)
-    by_line, by_job = (lambda: np.zeros(lines, np.int64)), (lambda kind: np.zeros(n, kind))
     return State(
-        *(
-            jobs,
-            by_job(float),
-            by_job(PLACED),
-            notes,
-            np.full((n // CHECKPOINT + 1, lines), -1),
-            by_line() + n,
-        ),
-        *(totals, by_job(PLACED), np.zeros(1, TRIAL), by_line(), by_line()),
-        np.zeros((len(tables.resources), 2), np.int64),
-        *(by_job(PLACED), by_job(np.int64), by_job(np.int64), by_job(float), by_job(np.int64)),
-        np.zeros((2 * n, 3), np.int64),
+        jobs=jobs,
+        notes=notes,
+        totals=totals,
+        trial=np.zeros(1, TRIAL),
+        checkpoints=np.full((n // CHECKPOINT + 1, lines), -1),
+        final=np.full(lines, n),
+        costs_before=np.zeros(n + 1),
+        disturbed=np.zeros((len(tables.resources), 2), np.int64),
+        uses=np.zeros((2 * n + 1, 3), np.int64),
+        **{name: np.zeros(lines, np.int64) for name in ("last", "unsettled")},
+        **{name: np.zeros(n, PLACED) for name in ("placed", "best", "saved")},
+        **{name: np.zeros(n, np.int64) for name in ("saved_jobs", "old_jobs", "moved")},
+        **{name: np.zeros(n) for name in ("keys", "old_keys")},
     )
 
 
@@ -203,6 +206,7 @@ def sort_by_start(tables: Couplings, state: State) -> None:
         elif k:
             keys[k] = max(keys[k], keys[k - 1] + KEY_GAP + 1e-14 * keys[k - 1])
         own.before, state.last[own.line], notes[job].position = state.last[own.line], job, k
+        state.costs_before[k + 1] = state.costs_before[k] + own.cost
         own.reach = max(own.end, placed[own.before].reach if own.before >= 0 else 0)
     index_from(state, 0 * first, len(jobs))
     state.trial[0].due_for_sorting = len(jobs)

@@ -7,7 +7,7 @@ from ...numerics.compiled import leaf
 from ..arrays import Arrays
 from ..walks import LEAST_GAIN, Weights
 from .moves import Neighbours, propose
-from .retiming import retime
+from .retiming import Hope, retime
 from .state import State, index_from, keep_if_best, sort_by_start, undo
 from .tables import Couplings
 
@@ -20,7 +20,7 @@ def sweep(
     weights: Weights,
     near: Neighbours,
     temperature: float,
-    hope: float,
+    hope: Hope,
     moves: int,
     random: np.ndarray,
 ) -> int:
@@ -32,7 +32,7 @@ def sweep(
         allowed = allowed_rise(temperature, random) if temperature else -LEAST_GAIN
         change = np.inf
         if propose(data, tables, state, near, random):
-            change = retime(data, tables, state, weights, allowed, hope + weights.penalty * totals.excess)
+            change = retime(data, tables, state, weights, allowed, hope)
         if change + weights.penalty * trial.excess > allowed:
             undo(state)
             continue

@@ -104,6 +104,9 @@ def _built(plant: Plant) -> Couplings:
     jobs["first_need"], lines["first_need"] = _offsets(needs)[: plant.size + 1], _offsets(needs)[plant.size :]
     lines["shares"][:-1] = may_use.any(axis=1)
     steps = [[*zip(*each, strict=True), (FOREVER, 0)] for each in capacities_of(plant)]
+    for crew, own in zip(plant.crews, steps, strict=False):
+        if plant.clock_horizon and any(shift.calendar.has_shifts for shift in crew.all_shifts):
+            own.insert(-1, (plant.clock_horizon.end + 1, 0))  # its later shifts are not listed
     users, resources = [np.flatnonzero(column) for column in may_use.T], np.zeros(len(steps) + 1, RESOURCE)
     resources["is_tool"][len(plant.crews) :] = 1
     resources["first_step"], resources["first_line"] = _offsets(steps), _offsets(users)
