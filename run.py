@@ -9,8 +9,10 @@ The first call installs the project into .venv beside this file.
 """
 
 import os
+import signal
 import subprocess
 import sys
+import sysconfig
 import venv
 from pathlib import Path
 
@@ -27,7 +29,8 @@ def install(extra: str) -> None:
     print(f"Installing into {ENVIRONMENT} ...", file=sys.stderr)
     venv.create(ENVIRONMENT, with_pip=True)
     pip = [SCRIPTS / "python", "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    call([*pip, "--editable", f".[{extra}]" if extra else "."], stdout=sys.stderr)
+    # Numba's newest release has no wheel for an Intel Mac, and pip would try to build it.
+    call([*pip, "--prefer-binary", "--editable", f".[{extra}]" if extra else "."], stdout=sys.stderr)
     stamp.write_bytes(wanted)
 
 
@@ -52,6 +55,8 @@ def test(arguments: list[str]) -> None:
 def main(arguments: list[str]) -> None:
     if sys.version_info < (3, 11):  # noqa: UP036 - this file must say so on the versions that it rules out
         sys.exit("mipsched needs Python 3.11 or later")
+    if sysconfig.get_platform() in ("win-arm64", "win32"):
+        sys.exit("On Windows, mipsched needs a Python for x64, also on ARM: OR-Tools is built for no other")
     task = arguments[0] if arguments else None
     install("dev" if task in ("test", "lint") else "board" if task == "board" else "")
     if task == "test":
@@ -60,6 +65,8 @@ def main(arguments: list[str]) -> None:
         for tool, *flags in (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"]):
             call([SCRIPTS / tool, *flags])
     elif os.name == "nt":
+        # Ctrl-C reaches the command too. Taken here, it would kill that before it has saved its plan.
+        signal.signal(signal.SIGINT, lambda *_: None)
         sys.exit(subprocess.call([SCRIPTS / "mipsched", *arguments]))
     else:
         # Becoming the command lets it take Ctrl-C and SIGTERM itself.

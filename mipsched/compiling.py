@@ -9,6 +9,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -19,9 +20,11 @@ from typing import Any, NamedTuple
 from .core import clock
 from .core.budget import Budget
 from .core.errors import MipschedError
+from .core.machine import APART, is_alive
 from .core.portfolio import Steps, step_in_parallel
 from .core.problem import Instance
 from .core.run import Run
+from .core.supervisor import started
 
 _WATCH_SECONDS = 0.2
 _ARCS = 250_000
@@ -57,6 +60,14 @@ PARTS = {
     "shops with copies": Part("shop-copies", 4, ("auto",)),
 }
 """The slowest first, so that the cores end together."""
+_SEARCHES = {
+    "search of families": Part("orders", 45, ("local-search",)),
+    "search of lines": Part("plant", 24, ("local-search",)),
+}
+"""What a planner waits for first."""
+_CHECK = "check"
+"""In place of a part: its process fails if those searches are not compiled."""
+_search_began = threading.Event()
 _SECONDS_A_RUN = 3.0
 """Besides compiling. A run must get as far as its last phase."""
 
@@ -130,7 +141,7 @@ def compile_part(name: str) -> None:
     from .bounding import bounds
     from .solving import solve
 
-    part = PARTS[name]
+    part = (PARTS | _SEARCHES)[name]
     instance = _instance(part)
     if part.proves:
         step_in_parallel(run := Run.alone(instance, Budget(_SECONDS_A_RUN)), [_proof(run)])
@@ -141,16 +152,23 @@ def compile_part(name: str) -> None:
 
 
 def _process(name: str) -> "subprocess.Popen[str]":
-    """Start a part. It ends with this process, since its input then closes."""
-    command = [sys.executable, "-P", "-m", __name__, name]
+    """Start a part. It ends with this process, however that ends."""
+    command = [sys.executable, "-P", "-m", __name__, name, str(os.getpid())]
+    nothing = subprocess.DEVNULL
     return subprocess.Popen(
-        command,
-        stdin=subprocess.PIPE,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.PIPE,
-        text=True,
-        start_new_session=True,
+        command, stdin=nothing, stdout=nothing, stderr=subprocess.PIPE, text=True, errors="replace", **APART
     )
+
+
+def _compile_until(over: threading.Event, name: str) -> int | None:
+    """Return a part's exit status, or None if it was cut off. What it had compiled is kept."""
+    if over.is_set():
+        return None
+    with _process(name) as process:
+        while (status := process.poll()) is None and not over.wait(_WATCH_SECONDS):
+            pass
+        process.kill()
+    return status
 
 
 def compile_all(processes: int, done: Callable[[str], object]) -> None:
@@ -173,13 +191,30 @@ def compile_all(processes: int, done: Callable[[str], object]) -> None:
         pool.shutdown(wait=False, cancel_futures=True)
 
 
+def compile_until_a_search(processes: int) -> None:
+    """On a fresh install, compile a planner's kernels in the background, until `compiling_ahead` begins."""
+
+    def work_through(names: Iterator[str]) -> None:
+        for name in names:
+            _compile_until(_search_began, name)
+
+    def begin() -> None:
+        if _compile_until(_search_began, _CHECK):
+            names = iter([*_SEARCHES, "bounds of families", "bounds of lines", "routings"])
+            for _ in range(processes):
+                started(lambda: work_through(names))
+
+    started(begin)
+
+
 @contextmanager
 def compiling_ahead(instance: Instance, threads: int) -> Iterator[None]:
     """If `auto` has to compile its search meanwhile, let another core compile its bound."""
     over = threading.Event()
+    _search_began.set()
 
     def help_out() -> None:
-        while not clock.compiling():
+        while not clock.compiling_soon():
             if over.wait(_WATCH_SECONDS):
                 return
         from .single_machine.families import batch_families
@@ -188,9 +223,7 @@ def compiling_ahead(instance: Instance, threads: int) -> Iterator[None]:
         name = "stages" if getattr(instance, "is_coupled", False) else "bounds of lines"
         if isinstance(instance, SingleMachine):
             name = "bounds of families" if batch_families(instance).size else "bounds of one machine"
-        with _process(name) as process:
-            over.wait()
-            process.kill()
+        _compile_until(over, name)
 
     helper = threading.Thread(target=help_out, daemon=True)
     if threads > 1 and instance.problem in ("single-machine", "lines"):
@@ -201,15 +234,29 @@ def compiling_ahead(instance: Instance, threads: int) -> Iterator[None]:
         over.set()
 
 
-def _main(name: str) -> None:
-    def end_with_parent() -> None:
-        os.read(0, 1)
+def _searches_are_compiled() -> bool:
+    from .lines.search.sweep import sweep as of_lines
+    from .numerics.compiled import is_compiled
+    from .single_machine.search.sweep import sweep
+
+    return is_compiled(sweep) and is_compiled(of_lines)
+
+
+def _main(name: str, parent: int) -> None:
+    import psutil
+
+    # Waiting on a pipe would be simpler, but on Windows a thread that reads one blocks the loading of DLLs.
+    def end_with(process: psutil.Process) -> None:
+        while is_alive(process):
+            time.sleep(_WATCH_SECONDS)
         os._exit(1)
 
-    threading.Thread(target=end_with_parent, daemon=True).start()
+    threading.Thread(target=end_with, args=(psutil.Process(parent),), daemon=True).start()
+    if name == _CHECK:
+        os._exit(not _searches_are_compiled())
     compile_part(name)
     os._exit(0)
 
 
 if __name__ == "__main__":
-    _main(sys.argv[1])
+    _main(sys.argv[1], int(sys.argv[2]))

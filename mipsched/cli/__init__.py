@@ -106,6 +106,13 @@ def main() -> None:
     except MemoryError:
         print("error: out of memory. Use the default method, or a smaller instance", file=sys.stderr)
         _leave(2)
+    except (ImportError, OSError):
+        from ..core.machine import missing_runtime
+
+        if not (advice := missing_runtime()):
+            raise
+        print(f"error: {advice}", file=sys.stderr)
+        _leave(2)
 
 
 def _leave(status: int) -> None:

@@ -33,6 +33,11 @@ def command(
             raise
         raise Refusal('the board needs its extra. In the checkout, run: pip install ".[board]"') from None
 
+    from ..compiling import compile_until_a_search
+    from ..core.machine import cores, missing_runtime
+
+    if advice := missing_runtime():
+        print(f"warning: {advice}", file=sys.stderr)
     board = Board(Store(home(), str(file.resolve()) if file else ""))
     if file and not file.is_file():
         raise InputError(f"{file}: there is no such file")
@@ -44,6 +49,7 @@ def command(
     server, address = listening(board, port)
     print(address, flush=True)
     print(f"Your edits are kept in {board.store.folder}. Ctrl-C ends the board.", file=sys.stderr)
+    compile_until_a_search(min(cores(), 2))
     received: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda got, _: received.append(got))

@@ -44,7 +44,7 @@ def command(
     plot: Plot = None,
 ) -> None:
     """Compute lower bounds, and how far each lies from the best schedule."""
-    from ..core.atomic import require_writable
+    from ..core.atomic import require_writable, write_there_or_beside
     from ..core.budget import Budget
 
     whole = Budget()
@@ -78,7 +78,8 @@ def command(
             from ..drawing.figures import save
 
             rows = [(bound.name, bound.value, bound.runtime) for bound in found]
-            save(bound_figure(rows, found[0].best, instance.name), plot)
+            figure = bound_figure(rows, found[0].best, instance.name)
+            write_there_or_beside(plot, lambda path: save(figure, path))
     raise Exit(128 + whole.signal if whole.signal else 0)
 
 

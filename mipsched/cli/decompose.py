@@ -40,7 +40,7 @@ def command(
     ] = None,
 ) -> None:
     """Find the decompositions of a formulation, or of a .lp or .mps file, and set them side by side."""
-    from ..core.atomic import require_writable
+    from ..core.atomic import require_writable, write_there_or_beside
     from ..core.budget import Budget
     from ..core.errors import InputError
 
@@ -62,7 +62,7 @@ def command(
             found = decompose_within(budget, model, method, asked, solve)
         try:
             if out:
-                found.save(out)
+                write_there_or_beside(out, found.save)
         finally:
             display.print_json(found.to_json()) if as_json else _print(found)
     raise Exit(128 + budget.signal if budget.signal else int(solve and found.objective is None))

@@ -5,8 +5,10 @@ import os
 import sys
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
+
+from ..core import clock
 
 if TYPE_CHECKING:
     from ..core.result import Point, Result
@@ -84,25 +86,36 @@ def output_kept_clean() -> Iterator[None]:
         os.close(kept)
 
 
+def wiped_line() -> str:
+    """Return what clears the terminal's line. Old Windows consoles would show an escape code as text."""
+    width = _LINE_WIDTH
+    with suppress(OSError, ValueError):
+        width = os.get_terminal_size(sys.stderr.fileno()).columns or width
+    return f"\r{' ' * (width - 1)}\r"
+
+
 @contextmanager
 def live_progress() -> Iterator[Callable[[str], Callable[["Point"], None]]]:
     """Yield a maker of labelled progress callbacks: one live line on a terminal, else a line now and then."""
     live = sys.stderr.isatty()
 
     def labelled(label: str) -> Callable[["Point"], None]:
-        shown_at, shown = _QUIET_SECONDS - _LOG_SECONDS, None
+        shown_at, shown, (_, earlier) = _QUIET_SECONDS - _LOG_SECONDS, None, clock.compiled_so_far()
 
         def show(point: "Point") -> None:
             nonlocal shown_at, shown
-            pause = 0.1 if live else _LOG_SECONDS if point[1:] != shown else 5 * _LOG_SECONDS
-            if point.time - shown_at < pause:
+            kernels, paused = clock.compiled_so_far()
+            now, news = point.time + paused - earlier, (*point[1:], kernels)
+            pause = 0.1 if live else _LOG_SECONDS if news != shown else 5 * _LOG_SECONDS
+            if now - shown_at < pause:
                 return
-            shown_at, shown = point.time, point[1:]
-            line = (
-                f"{label}{point.time:6.1f} s  incumbent {number(point.objective)}  "
-                f"bound {number(point.bound)}  gap {percent(point.gap)}"
-            )
-            print(f"\r\x1b[K{line}" if live else line, end="" if live else "\n", file=sys.stderr, flush=True)
+            shown_at, shown = now, news
+            line = f"{label}{point.time:6.1f} s  incumbent {number(point.objective)}  "
+            if clock.compiling():
+                line += f"compiling for {paused - earlier:.0f} s, {kernels} kernels done"
+            else:
+                line += f"bound {number(point.bound)}  gap {percent(point.gap)}"
+            print(wiped_line() * live + line, end="" if live else "\n", file=sys.stderr, flush=True)
 
         return show
 
@@ -111,4 +124,4 @@ def live_progress() -> Iterator[Callable[[str], Callable[["Point"], None]]]:
             yield labelled
     finally:
         if live:
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+            print(wiped_line(), end="", file=sys.stderr, flush=True)

@@ -27,7 +27,7 @@ def command(
     ] = None,
 ) -> None:
     """Show what a formulation's LP bound is made of, and why it is weak."""
-    from ..core.atomic import require_writable
+    from ..core.atomic import require_writable, write_there_or_beside
     from ..core.budget import Budget
 
     budget = Budget.from_limit(time_limit)
@@ -41,7 +41,7 @@ def command(
             told = explain_within(budget, instance, method, None, seed, options_from(settings))
         try:
             if out:
-                told.save(out)
+                write_there_or_beside(out, told.save)
         finally:
             display.print_json(told.to_json()) if as_json else _print(told)
     raise Exit(128 + budget.signal if budget.signal else 0)

@@ -1,6 +1,8 @@
 """`mipsched solve`."""
 
 import sys
+from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -54,7 +56,7 @@ def command(
     plot: Plot = None,
 ) -> None:
     """Find a schedule, and a proof of how good it is."""
-    from ..core.atomic import require_writable
+    from ..core.atomic import require_writable, write_there_or_beside
     from ..core.budget import Budget
 
     budget = Budget.from_limit(time_limit)
@@ -86,8 +88,9 @@ def command(
         for note in (note for note in result.notes if note not in book_of(instance).left_out):
             print(f"note: {note}", file=sys.stderr)
         try:
-            for path in out or ():
-                save(instance, result, path)
+            with ExitStack() as saving:  # one file that fails does not cost the others
+                for path in reversed(out or ()):
+                    saving.callback(write_there_or_beside, path, partial(save, instance, result))
         finally:
             # A full disk must not cost the user the result, nor a closed pipe the file.
             if as_json:
@@ -95,7 +98,7 @@ def command(
             else:
                 _print(instance, result)
         if plot and result.schedule:
-            _draw(instance, result, plot)
+            write_there_or_beside(plot, partial(_draw, instance, result))
         elif plot:
             print(f"note: There is no schedule to draw, so {plot} was not written.", file=sys.stderr)
         if "counterexample" in result.stats:

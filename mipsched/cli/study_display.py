@@ -27,7 +27,7 @@ def show_progress(progress: "Progress") -> None:
     live, task, record = sys.stderr.isatty(), progress.task, progress.record
     count = f"[{progress.done}/{progress.total}]"
     left = f"about {duration(progress.seconds_left)} left" if progress.done < progress.total else "done"
-    text = "\r\x1b[K" if live else ""
+    text = display.wiped_line() if live else ""
     if task and record:
         found = f"{record['outcome']}: {record['message']}".rstrip(": ")
         if result := record["result"]:

@@ -25,7 +25,7 @@ def command(
     plot: Plot = None,
 ) -> None:
     """Trace a shop's trade-off between makespan and total setup."""
-    from ..core.atomic import require_writable, write_text
+    from ..core.atomic import require_writable, write_text, write_there_or_beside
     from ..core.budget import Budget
 
     budget = Budget.from_limit(time_limit)
@@ -43,7 +43,7 @@ def command(
             curve = tradeoff(shop, budget, seed=seed, threads=new_run(shop, budget, seed, threads).threads)
         try:
             if out:
-                write_text(out, dump_json(curve.to_json()))
+                write_there_or_beside(out, lambda path: write_text(path, dump_json(curve.to_json())))
         finally:
             if as_json:
                 display.print_json(curve.to_json())
@@ -53,7 +53,8 @@ def command(
             from ..drawing import figures as drawing
 
             points = [(point.makespan, point.total_setup, point.proven) for point in curve.points]
-            drawing.save(drawing.front(points, "makespan", "total setup", curve.instance), plot)
+            figure = drawing.front(points, "makespan", "total setup", curve.instance)
+            write_there_or_beside(plot, lambda path: drawing.save(figure, path))
     raise Exit(128 + budget.signal if budget.signal else 0 if curve.points else 1)
 
 

@@ -3,11 +3,15 @@
 import logging
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 _lock = threading.Lock()
 _depth = 0
 _paused_at = 0.0
 _paused_for = 0.0
+_kernels = 0
+_expected: list[None] = []
 
 
 def now() -> float:
@@ -19,6 +23,26 @@ def now() -> float:
 def compiling() -> bool:
     """Say whether any thread is compiling a kernel."""
     return _depth > 0
+
+
+def compiled_so_far() -> tuple[int, float]:
+    """Return how many kernels this process has compiled, and the seconds that it has spent on that."""
+    return _kernels, time.monotonic() - now()
+
+
+def compiling_soon() -> bool:
+    """Say whether any thread is compiling, or is about to."""
+    return compiling() or bool(_expected)
+
+
+@contextmanager
+def compilation_expected() -> Iterator[None]:
+    """Mark work that only fills the time before a compilation. The clock goes on."""
+    _expected.append(None)
+    try:
+        yield
+    finally:
+        _expected.pop()
 
 
 def begin_compilation() -> None:
@@ -37,8 +61,8 @@ def begin_compilation() -> None:
 
 def end_compilation() -> None:
     """Let the clock go on once no compilation is left."""
-    global _depth, _paused_for
+    global _depth, _paused_for, _kernels
     with _lock:
-        _depth -= 1
+        _depth, _kernels = _depth - 1, _kernels + 1
         if not _depth:
             _paused_for += time.monotonic() - _paused_at

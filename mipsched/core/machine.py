@@ -1,13 +1,47 @@
-"""The cores and the memory that this process may use."""
+"""The cores and the memory that this process may use, and what differs between systems."""
 
+import ctypes
 import math
 import os
+import subprocess
+import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from .errors import Refusal
 
 _CGROUPS, _MEMBERSHIPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+
+APART: dict[str, Any] = {
+    "start_new_session": os.name != "nt",
+    "creationflags": getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+}
+"""Arguments of `Popen` for a helper that the terminal's Ctrl-C must not reach."""
+
+
+def is_alive(process: Any) -> bool:
+    """Say whether a `psutil.Process` still runs."""
+    import psutil
+
+    try:
+        # Windows has no zombies, and is slow to give a status.
+        return bool(process.is_running() and (os.name == "nt" or process.status() != psutil.STATUS_ZOMBIE))
+    except psutil.Error:
+        return False
+
+
+def missing_runtime() -> str | None:
+    """On a Windows that lacks the C++ runtime of Numba and OR-Tools, return how to get it."""
+    if sys.platform == "win32":
+        try:
+            ctypes.WinDLL("msvcp140.dll")
+        except OSError:
+            return (
+                "Windows lacks MSVCP140.dll, which the solvers need. Install the Microsoft Visual C++ "
+                "Redistributable for x64, for example with: winget install Microsoft.VCRedist.2015+.x64"
+            )
+    return None
 
 
 def _groups(controller: str) -> Iterator[Path]:

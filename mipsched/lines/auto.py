@@ -8,8 +8,10 @@ from ..core.portfolio import GapOptions, SearchOptions, Steps, portfolio_method,
 from ..core.run import Run
 from .as_single_machine import as_single_machine, solve_as_single_machine
 from .dispatch import offer_first_plan
+from .first_use import improve_without_compiling
 from .instance import Plant
 from .nearest import nearest_of, report_conflict, report_nearest
+from .plan import Plan
 from .rules import ALL_RULES
 from .search.method import annealers, break_ties
 
@@ -61,19 +63,21 @@ def _prover(run: Run[Plant], annealer: "Annealer", chores: Chores) -> Steps:
     yield from annealer.steps()
 
 
-def _settled_without_compiling(run: Run[Plant]) -> bool:
+def _settled_without_compiling(run: Run[Plant], start: Plan | None) -> bool:
     """On first use, CP-SAT often proves a small plant sooner than the kernels are compiled."""
-    if run.instance.size > _MOST_JOBS_AT_FIRST_USE:
-        return False
     from ..numerics import compiled
     from .coupled.sweep import sweep as coupled_sweep
-    from .cp import improve
     from .search.sweep import sweep
 
     if compiled.is_compiled(coupled_sweep if run.instance.is_coupled else sweep):
         return False
-    if not run.over:
-        improve(run.part(min(_SECONDS_AT_FIRST_USE, run.budget.remaining / 2)))
+    if run.instance.size <= _MOST_JOBS_AT_FIRST_USE:
+        from .cp import improve
+
+        if not run.over:
+            improve(run.part(min(_SECONDS_AT_FIRST_USE, run.budget.remaining / 2)))
+    elif start:
+        improve_without_compiling(run, start)
     if run.ledger.status == "optimal" and run.incumbent and run.instance.is_coupled:
         from .coupled.shifting import shifted
 
@@ -87,7 +91,7 @@ def _solve(run: Run[Plant], options: AutoOptions) -> None:
         return
     by_the_clock = options.iterations is None
     start = None if run.instance.is_coupled else offer_first_plan(run)  # a coupled one needs the compiler
-    if by_the_clock and _settled_without_compiling(run):
+    if by_the_clock and _settled_without_compiling(run, start):
         return
     start = start or offer_first_plan(run)
     if not run.over:

@@ -36,11 +36,13 @@ def signal_programs(folder: str, number: int | None = None) -> None:
 @contextmanager
 def solver_scratch() -> Iterator[str]:
     """Yield a new folder that the reaper watches."""
+    from ..core.machine import APART
+
     folder = tempfile.mkdtemp(prefix="mipsched-")
     quiet = subprocess.DEVNULL
     reaper = subprocess.Popen(
         [sys.executable, "-P", __file__, folder], stdin=subprocess.PIPE, stdout=quiet, stderr=quiet,
-        start_new_session=True,
+        **APART,
     )  # fmt: skip
     try:
         yield folder

@@ -11,6 +11,7 @@ from ..core.portfolio import GapOptions, SearchOptions, Steps, portfolio_method,
 from ..core.run import Run
 from .instance import SingleMachine
 from .search.dispatch import offer_first_schedules
+from .search.reinsertion import improve_without_compiling
 
 if TYPE_CHECKING:
     from .bounds.lagrangian.proof import Proof
@@ -139,6 +140,8 @@ def _solve(run: Run[SingleMachine], options: AutoOptions) -> None:
     by_the_clock = options.iterations is None
     if by_the_clock and not compiled.is_compiled(sweep):
         solve_by_subsets(run.part(run.budget.remaining / 2))
+        if not run.over:
+            improve_without_compiling(run)
         if run.over:
             return
     helping, *searches = annealers(run, max(run.threads, 2), by_the_clock)

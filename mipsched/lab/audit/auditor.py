@@ -169,11 +169,11 @@ def _reduces(formulation: Formulation, asked: Any) -> tuple[bool, ...]:
         ) and not formulation.link.reduce:
             raise Refusal(f"reduce is not available for these {formulation.problem} instances")
         return (is_asked,)
-    with suppress(OSError, UnicodeError):
+    with suppress(OSError):
         if (
             formulation.link.reduce
             and not formulation.is_built_in
-            and "domains(" in Path(formulation.file).read_text()
+            and b"domains(" in Path(formulation.file).read_bytes()
         ):
             return False, True
     return (False,)

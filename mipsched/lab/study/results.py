@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core.atomic import PathLike, write_text
+from ...core.atomic import PathLike, write_text, write_there_or_beside
 from ...core.errors import InputError
 from ...files.safe_csv import dump_csv, unescaped
 from .classes import class_from_name, merged
@@ -154,7 +154,8 @@ def _typed(frame: pd.DataFrame) -> pd.DataFrame:
 def write_runs(results: Results) -> None:
     """Write `runs.csv`."""
     rows = (map(_cell, row) for row in results.runs.itertuples(index=False))
-    write_text(results.folder / "runs.csv", dump_csv(list(results.runs), rows))
+    text = dump_csv(list(results.runs), rows)
+    write_there_or_beside(results.folder / "runs.csv", lambda path: write_text(path, text))
 
 
 def _cell(value: Any) -> Any:

@@ -6,13 +6,15 @@ import pickle
 import queue
 import subprocess
 import sys
+import tempfile
 import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from typing import IO, Any
 
-from ...core.machine import free_memory
+from ...core.machine import APART, free_memory
 from .store import RunRecord
 from .task import Task
 from .warden import COMPILING, failure
@@ -32,14 +34,20 @@ class Slot:
         """Do a run in a process of its own. Once `stopped()`, it gets a moment to hand in what it has."""
         if self._warden is None or self._warden.poll() is not None:
             self._start()
+        with tempfile.TemporaryDirectory(prefix="mipsched-", ignore_cleanup_errors=True) as folder:
+            return self._run(task, memory_limit, stopped, Path(folder, "stop"))
+
+    def _run(
+        self, task: Task, memory_limit: float, stopped: Callable[[], bool], stop_file: Path
+    ) -> RunRecord:
         with suppress(OSError):  # a dead warden shows below
-            pickle.dump((task, memory_limit), self._warden.stdin)
+            pickle.dump((task, memory_limit, stop_file), self._warden.stdin)
             self._warden.stdin.flush()
         stopping = False
         while True:
             if not stopping and stopped():
                 stopping = True
-                self._warden.terminate()
+                stop_file.touch()
             try:
                 reply = self._replies.get(timeout=0.1)
             except queue.Empty:
@@ -67,7 +75,7 @@ class Slot:
             stdout=subprocess.PIPE,
             # A pool of BLAS threads would not survive the fork, and would take other runs' cores.
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(_search_path())},
-            start_new_session=True,  # Ctrl-C reaches the study alone, which passes it on
+            **APART,  # Ctrl-C reaches the study alone, which passes it on
         )
         self._replies = queue.SimpleQueue()
         threading.Thread(target=_listen, args=(self._warden.stdout, self._replies), daemon=True).start()

@@ -27,6 +27,7 @@ import psutil
 from ...core import clock
 from ...core.budget import Budget
 from ...core.errors import MipschedError, Refusal
+from ...core.machine import is_alive
 from .environment import environment
 from .store import RunRecord
 from .task import Outcome, Task, hard_limit, perform
@@ -51,18 +52,24 @@ class Warden:
         self._owner = psutil.Process(owner)
         self._tell = tell
         self._stop_at: float | None = None
+        self._stop_file: Path
         signal.signal(signal.SIGTERM, self._stop_soon)
 
     def _stop_soon(self, *_: Any) -> None:
         self._stop_at = self._stop_at or time.monotonic() + _STOP_SECONDS
 
-    def run(self, task: Task, memory_limit: float) -> RunRecord:
+    def run(self, task: Task, memory_limit: float, stop_file: Path) -> RunRecord:
+        """Once `stop_file` exists, the run hands in what it has. On Windows, a signal would kill it."""
+        self._stop_file = stop_file
         _preload(task.contender.modules)
         about = {"environment": environment(), "memory_limit": memory_limit}
         with tempfile.TemporaryDirectory(prefix="mipsched-", ignore_cleanup_errors=True) as scratch:
             answers, answer = _CONTEXT.Pipe(duplex=False)
             compilation = _CONTEXT.RawArray("d", 2)  # the seconds spent on it, and whether it goes on
-            child = _CONTEXT.Process(target=_child, args=(task, Path(scratch), answer, compilation))
+            self._stopping = _CONTEXT.RawValue("b", False)
+            child = _CONTEXT.Process(
+                target=_child, args=(task, Path(scratch), answer, compilation, self._stopping)
+            )
             began = time.monotonic()
             child.start()
             answer.close()
@@ -81,7 +88,7 @@ class Warden:
     ) -> RunRecord:
         began, announced, memory = time.monotonic(), False, _Memory(child.pid)
         while not wait([answers, child.sentinel], _POLL_SECONDS) and child.is_alive():
-            if not _alive(self._owner):
+            if not is_alive(self._owner):
                 sys.exit()
             if memory.now() > memory_limit:
                 return failure("out of memory", f"it passed the limit of {memory_limit / 2**30:.3g} GB")
@@ -91,10 +98,12 @@ class Warden:
             excused = _LONGEST_COMPILATION if compilation[1] else compilation[0]
             if time.monotonic() - began - excused > hard_limit(time_limit):
                 return failure("overran", f"it was still running after {hard_limit(time_limit):g} s")
+            if self._stop_file.exists():
+                self._stop_soon()
             if self._stop_at is not None:
                 if time.monotonic() > self._stop_at:
                     return failure("interrupted", "")
-                child.terminate()
+                self._stopping.value = True
         with suppress(EOFError, OSError):
             if answers.poll():
                 return answers.recv() | {"peak_memory": memory.peak or None}
@@ -130,7 +139,7 @@ def _death(code: int | None) -> RunRecord:
     return failure("killed" if from_outside else "crashed", f"its process was ended by {name}")
 
 
-def _child(task: Task, scratch: Path, answer: Any, compilation: Any) -> None:
+def _child(task: Task, scratch: Path, answer: Any, compilation: Any, stopping: Any) -> None:
     if hasattr(os, "setpgid"):
         os.setpgid(0, 0)
     with (scratch / "output").open("wb") as output:
@@ -138,8 +147,8 @@ def _child(task: Task, scratch: Path, answer: Any, compilation: Any) -> None:
         os.dup2(output.fileno(), 2)
     logging.getLogger("pyomo").setLevel(logging.CRITICAL)
     _preload(task.contender.modules)
-    threading.Thread(target=_keep_in_touch, args=(compilation,), daemon=True).start()
     budget = Budget(task.contender.time_limit)
+    threading.Thread(target=_keep_in_touch, args=(compilation, stopping, budget), daemon=True).start()
     with budget.ended_by_signals():
         try:
             result = perform(task, budget, scratch)
@@ -159,14 +168,16 @@ def _child(task: Task, scratch: Path, answer: Any, compilation: Any) -> None:
     os._exit(0)
 
 
-def _keep_in_touch(compilation: Any) -> None:
-    """Tell the warden about compilation, and die with it."""
+def _keep_in_touch(compilation: Any, stopping: Any, budget: Budget) -> None:
+    """Tell the warden about compilation, stop when it says so, and die with it."""
     warden: Any = multiprocessing.parent_process()
     earlier = time.monotonic() - clock.now()
     while not wait([warden.sentinel], _POLL_SECONDS):
         compiling = clock.compiling()
         compilation[0] = time.monotonic() - clock.now() - earlier
         compilation[1] = compiling
+        if stopping.value:
+            budget.interrupt(signal.SIGTERM)
     _kill_group(os.getpid())
     os._exit(1)
 
@@ -185,13 +196,6 @@ def _kill_group(leader: int) -> None:
             os.killpg(leader, signal.SIGKILL)
 
 
-def _alive(process: psutil.Process) -> bool:
-    try:
-        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
-    except psutil.Error:
-        return False
-
-
 def _tail(scratch: Path) -> str:
     with suppress(OSError), (scratch / "output").open("rb") as output:
         output.seek(max(0, output.seek(0, os.SEEK_END) - _OUTPUT_KEPT))
@@ -200,7 +204,7 @@ def _tail(scratch: Path) -> str:
 
 
 def serve(owner: int) -> None:
-    """Answer each pickled (task, memory limit) on standard input with a pickled record."""
+    """Answer each pickled (task, memory limit, stop file) on standard input with a pickled record."""
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)

@@ -2,6 +2,7 @@
 
 import io
 import logging
+import mimetypes
 import secrets
 import socket
 import tempfile
@@ -87,6 +88,9 @@ def _workbook(write: Callable[[Path], object]) -> bytes:
 
 def application(board: Board, token: str, port: int) -> Flask:
     """Return the web application of a board."""
+    # Windows takes these from its registry, where a script may be plain text. Browsers refuse such a module.
+    mimetypes.add_type("text/javascript", ".js")
+    mimetypes.add_type("text/css", ".css")
     app = Flask(__package__, static_folder="page", static_url_path="/page")
     app.config["MAX_CONTENT_LENGTH"] = _MOST_BYTES
     app.json.sort_keys = False  # type: ignore[attr-defined]

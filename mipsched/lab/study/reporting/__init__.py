@@ -1,8 +1,9 @@
 """The report of a study: one HTML file, and LaTeX tables and PDF figures for a paper."""
 
+from functools import partial
 from pathlib import Path
 
-from ....core.atomic import PathLike, write_text
+from ....core.atomic import PathLike, write_text, write_there_or_beside
 from ....drawing.embedding import embedded
 from ....drawing.figures import save
 from ....files.pages import write_page
@@ -27,7 +28,7 @@ def write_report(results: Results) -> Path:
     for table in all_tables.values():
         write_text(folder / "tables" / f"{table.name}.tex", latex.tabular(table, verdict.setting(results)))
     for name, figure in figures.all_figures(results):
-        save(figure, folder / "figures" / f"{name}.pdf")
+        write_there_or_beside(folder / "figures" / f"{name}.pdf", partial(save, figure))
         images[name] = embedded(figure)
     # What an earlier plan in this folder wrote must not pass for this one's.
     for name in tables.NAMES - all_tables.keys():
