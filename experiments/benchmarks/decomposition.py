@@ -76,7 +76,7 @@ def side_by_side(files: list[Path], known: dict[str, dict[str, str]], given: arg
         )
         found, wanted = done.json, known.get(file.name, {})
         first = next((each for each in found["decompositions"] if each["kind"] != "lagrangian"), None)
-        is_proved = found["status"] == "optimal"
+        is_proved = found["proved_by"] == "decomposition"
         if wanted.get("dantzig_wolfe"):
             assert abs(first["bound"] - float(wanted["dantzig_wolfe"])) < 1e-3, first
         if wanted and is_proved:

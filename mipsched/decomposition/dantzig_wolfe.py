@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,13 +14,14 @@ from .columns import ColumnGeneration
 from .diving import Dive
 from .searches import OnBound, Search, Setting
 from .structure import Structure
+from .totals import WithoutTotals, with_totals
 
 
 class DantzigWolfe(Search):
     """The duals start at the LP's. There no block is unbounded, and the bound is already the LP's."""
 
     def __init__(self, setting: Setting, structure: Structure) -> None:
-        self.setting, self.notes = setting, []
+        self.setting, self._structure, self.notes = setting, structure, []
         matrix, linking = setting.model.matrix, structure.linking
         pricing = setting.pricing() if setting.pricing else BlockPricing(matrix, structure, setting.threads)
         if isinstance(pricing, BlockPricing) and pricing.doubt:
@@ -50,7 +52,29 @@ class DantzigWolfe(Search):
             DantzigWolfe.root(self, budget, lambda bound: on_bound(bound, 0))
         if isinstance(columns.pricing, BlockPricing):
             Dive(matrix, columns, columns.pricing, incumbent, model.whole).search(budget)
+            structure, size = with_totals(self._structure, matrix), len(matrix.cost)
+            if structure is not self._structure and not budget.expired:
+                columns, incumbent = self._restarted(structure, budget), WithoutTotals(incumbent, size)
+                matrix = with_implied_bounds(structure.matrix)
         columns.budget = budget
         Tree(
-            matrix, columns, incumbent, budget, on_bound, whole=model.whole, orbit=columns.pricing.orbit
+            matrix,
+            columns,
+            incumbent,
+            budget,
+            on_bound,
+            whole=model.whole,
+            orbit=columns.pricing.orbit,
+            preferred_from=len(model.matrix.cost),
         ).search()
+
+    def _restarted(self, structure: Structure, budget: Budget) -> ColumnGeneration:
+        """Return the generation for a structure with further rows, from the present duals."""
+        more = np.zeros(len(structure.row_block) - len(self._structure.row_block))
+        model, lp = replace(self.setting.model, matrix=structure.matrix), self.setting.lp
+        wider = DantzigWolfe(
+            replace(self.setting, model=model, lp=lp._replace(duals=np.append(lp.duals, more))), structure
+        )
+        wider.first_duals, wider.columns.effort = np.append(self.columns.duals, more), self.effort
+        wider.root(budget, lambda bound: None)
+        return wider.columns

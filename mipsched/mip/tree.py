@@ -74,7 +74,8 @@ class Tree:
     """Reports each rise of its bound, with the number of nodes, to `on_bound`. It is infinite at the end.
 
     `orbit` gives the columns that a symmetry of the node maps a column to. Either one of them is large,
-    which may as well be that one, or none is (orbital branching, after Ostrowski and others).
+    which may as well be that one, or none is (orbital branching, after Ostrowski and others). The columns
+    from `preferred_from` on are branched on first.
     """
 
     def __init__(
@@ -87,8 +88,9 @@ class Tree:
         *,
         whole: bool = True,
         orbit: Callable[[int, np.ndarray, np.ndarray], np.ndarray] = lambda column, *_: np.array([column]),
+        preferred_from: int = 0,
     ) -> None:
-        self._whole, self._orbit = whole, orbit
+        self._whole, self._orbit, self._preferred_from = whole, orbit, preferred_from
         self._matrix, self._relaxation, self._incumbent = matrix, relaxation, incumbent
         self._budget, self._on_bound = budget, on_bound
         self._propagator = Propagator(matrix)
@@ -164,7 +166,8 @@ class Tree:
         (changed,) = np.nonzero((lower != inherited[0]) | (upper != inherited[1]))
         parent = _Node(bound, node, changed, lower[changed], upper[changed])
         if x is not None and fractional.size:
-            column = self._best_of(fractional, x, lower, upper, bound)
+            preferred = fractional[fractional >= self._preferred_from]
+            column = self._best_of(preferred if preferred.size else fractional, x, lower, upper, bound)
             value = float(x[column])
         else:
             column, value = _any_split(free, x, lower, upper)

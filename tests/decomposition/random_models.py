@@ -166,6 +166,7 @@ def hold_to_the_optimum(seed, kind, time_limit=60, options=None):
         "branched on identical blocks": found.solved.stats["nodes"] > 1
         and root.distinct_blocks < root.blocks,
         "above the LP": (root.gap_closed or 0) > 0.01,
+        "proved by HiGHS undecomposed": found.proved_by == "undecomposed",
         "unfinished root": not root.finished,
     }
     return [found.status, *(name for name, holds in marks.items() if holds)]

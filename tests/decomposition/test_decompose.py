@@ -46,6 +46,12 @@ def written(model, path):
     return path
 
 
+@pytest.fixture
+def unaided(monkeypatch):
+    """HiGHS gets no turn at the whole model, so each proof is the decomposition's own."""
+    monkeypatch.setattr("mipsched.lab.decompose.subjects._SECONDS_BEFORE_HIGHS", math.inf)
+
+
 @pytest.mark.parametrize(
     ("kind", "seeds"),
     [
@@ -56,7 +62,7 @@ def written(model, path):
         pytest.param("lagrangian", range(20, 32), marks=pytest.mark.slow),
     ],
 )
-def test_random_models_reach_their_optimum_or_are_refused_by_name(kind, seeds):
+def test_random_models_reach_their_optimum_or_are_refused_by_name(kind, seeds, unaided):
     seen = Counter(mark for seed in seeds for mark in hold_to_the_optimum(seed, kind, time_limit=600))
     assert not {"feasible", "unknown"} & seen.keys() and seen["optimal"] and seen["identical blocks"]
     if len(seeds) > 100:
@@ -65,7 +71,7 @@ def test_random_models_reach_their_optimum_or_are_refused_by_name(kind, seeds):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", ["dantzig-wolfe", "benders"])
-def test_the_trees_alone_reach_the_optimum(kind):
+def test_the_trees_alone_reach_the_optimum(kind, unaided):
     """With no dive to lean on, and with Benders in our own tree from its first round."""
     options = {"search.dive.time_share": 0, "search.least_rounds": 0, "search.least_round_gain": 1e9}
     seen = Counter(hold_to_the_optimum(seed, kind, 600, options)[0] for seed in range(300, 330))
@@ -278,3 +284,16 @@ def test_the_command_prints_json_and_writes_a_page_in_which_names_stay_text(cli,
     page = (tmp_path / "page.html").read_text()
     assert "a&amp;b.lp" in page and "a&b" not in page and page.count("<img") == 3
     assert "--method" in cli("decompose", "a&b.lp", "--method", "aaa", status=2).stderr
+
+
+@pytest.mark.slow
+def test_general_integers_in_identical_blocks_are_proved_by_their_totals(unaided):
+    marks = hold_to_the_optimum(5009, "dantzig-wolfe")
+    assert {"optimal", "branched on identical blocks"} <= set(
+        marks
+    ) and "proved by HiGHS undecomposed" not in marks
+
+
+@pytest.mark.slow
+def test_an_endless_tree_is_ended_by_highs_and_the_result_says_so():
+    assert {"optimal", "proved by HiGHS undecomposed"} <= set(hold_to_the_optimum(5020, "dantzig-wolfe"))

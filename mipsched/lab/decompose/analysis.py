@@ -123,7 +123,7 @@ class _Analysis:
             found.solved = Attempt("unknown", None, model.shown(trials[0].bound) if trials else None, 0.0)
         if found.solved and trials:
             found.solved.stats |= asdict(trials[0].search.effort)
-        attempts = [each for each in (found.solved, found.undecomposed) if each]
+        attempts = [each for each in (found.solved, found.undecomposed, found.together) if each]
         values = [
             value for value in (self._good, *(each.objective for each in attempts)) if value is not None
         ]

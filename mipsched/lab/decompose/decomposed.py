@@ -17,15 +17,22 @@ class Decomposed(Findings):
 
     @property
     def status(self) -> str | None:
-        return self.solved.status if self.solved else None
+        return answer.status if (answer := self.together or self.solved) else None
 
     @property
     def objective(self) -> float | None:
-        return self.solved.objective if self.solved else None
+        return answer.objective if (answer := self.together or self.solved) else None
 
     @property
     def bound(self) -> float | None:
-        return self.solved.bound if self.solved else None
+        return answer.bound if (answer := self.together or self.solved) else None
+
+    @property
+    def proved_by(self) -> str | None:
+        """`decomposition`, or `undecomposed` where the proof needed HiGHS on the whole model."""
+        if self.status not in ("optimal", "infeasible"):
+            return None
+        return "undecomposed" if self.together or not self.decompositions else "decomposition"
 
     @property
     def why(self) -> list[str]:
@@ -44,6 +51,9 @@ class Decomposed(Findings):
             "sense": "maximise" if self.maximises else "minimise",
         }
         solved = {} if not self.solved else {**plain(self.solved), "solve_time": self.solved.runtime}
+        solved |= {
+            name: getattr(self, name) for name in ("status", "objective", "bound", "proved_by") if solved
+        }
         found = {"schedule": self.result.schedule} if self.result else {"solution": self.solution}
         return {
             **document,

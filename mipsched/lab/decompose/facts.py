@@ -70,6 +70,8 @@ class Findings:
     """The strongest first."""
     solved: Attempt | None = None
     undecomposed: Attempt | None = None
+    together: Attempt | None = None
+    """The best of those two, where the decomposition's own search has no proof."""
     solution: dict[str, float] | None = field(default=None, repr=False)
     """The variables that are not 0, for a model that came from a file or from Pyomo."""
     result: Result | None = field(default=None, repr=False)

@@ -31,11 +31,14 @@ from ...files.source import Source
 from ...mip import highs, trust
 from ...mip.engine import Request
 from ...mip.options import MipOptions
+from ...mip.propagation import with_implied_bounds
 from ...mip.scaling import solve_scaled
 from ...mip_methods import opened, reviewed, run_formulation
 from .facts import Attempt, Findings
 
 _LP_SHARE = 0.5
+_SECONDS_BEFORE_HIGHS, _GROWTH, _HIGHS_SHARE = 1.0, 4, 0.5
+"""Our trees have no cuts, so on general integers they may never end. HiGHS then gets a turn now and then."""
 _TOLERANCE = 2e-6
 """Of the last check of a solution, on Pyomo's own expressions."""
 
@@ -94,6 +97,7 @@ class Linear(Subject):
         )
         self._options = _parsed(asked.options)
         self._found: _Traced | None = None
+        self._plain: _Traced | None = None
 
     def open(self) -> list[survey.Candidate]:
         asked, budget, options, given = self.asked, self.budget, self._options, None
@@ -113,14 +117,31 @@ class Linear(Subject):
 
     def solve(self, trial: survey.Trial, budget: Budget) -> None:
         self._found = found = _Traced(self.setting.model, budget, trial.runtime)
+        matrix = with_implied_bounds(self.setting.model.matrix)
+        has_general = (matrix.upper - matrix.lower)[matrix.integer].max(initial=0) > 1
+        # The master of Benders is a solver's own, with its cuts, and reports from inside that solver.
+        turn = _SECONDS_BEFORE_HIGHS if has_general and trial.kind != "benders" else math.inf
+
+        def on_bound(bound: float, nodes: int) -> None:
+            nonlocal turn
+            found.prove(bound, nodes)
+            if budget.elapsed > turn and not budget.expired:
+                plain = self.solve_undecomposed(budget.part(_HIGHS_SHARE * budget.elapsed), False)
+                found.began, turn = found.began - plain.runtime, _GROWTH * budget.elapsed
+                if plain.is_proof:
+                    budget.stop()
+
         found.prove(trial.bound)
         if not found.is_closed:
-            trial.search.close_gap(found, budget, found.prove)
+            trial.search.close_gap(found, budget, on_bound)
         found.ended = budget.elapsed
 
     def solve_undecomposed(self, budget: Budget, is_the_answer: bool) -> Attempt:
+        if self._plain and self._plain.is_closed:
+            return self._plain.attempt(self.notes)
         setting, model = self.setting, self.setting.model
         found, matrix = _Traced(model, budget, 0.0), model.matrix
+        self._plain = found
         is_trusted = not trust.doubt("highs", trust.magnitudes(matrix, matrix.rows, setting.lp.value or 0))
         found.prove(setting.lp.bound)
         request = Request(
@@ -150,8 +171,15 @@ class Linear(Subject):
         return found.attempt(self.notes)
 
     def conclude(self, findings: Findings) -> Attempt | None:
-        if (found := self._found) is None:
+        if (own := self._found) is None:
             return None
+        found = own
+        if self._plain and not own.is_closed:
+            found = _Traced(self.setting.model, Budget(), 0.0)
+            found.prove(max(own.bound, self._plain.bound))
+            for x in (each.x for each in (own, self._plain) if each.x is not None):
+                found.take_if_feasible(x, _TOLERANCE)
+            findings.together = found.attempt(self.notes)
         if found.x is not None:
             names = self.setting.model.columns.names()
             findings.solution = {
@@ -159,7 +187,7 @@ class Linear(Subject):
             }
             if not self._is_file:
                 self._load(found.x.tolist())
-        return found.attempt(self.notes)
+        return own.attempt(self.notes)
 
     def _load(self, x: list[float]) -> None:
         """The matrix is our reading of the model, so the model's own expressions have the last word."""
@@ -187,7 +215,7 @@ class _Traced(Solutions):
 
     def __init__(self, model: models.LinearModel, budget: Budget, began: float) -> None:
         super().__init__(model, budget)
-        self._began, self.trace, self.nodes = began, list[Point](), 0
+        self.began, self.trace, self.nodes = began, list[Point](), 0
         self.ended: float | None = None
 
     def prove(self, bound: float, nodes: int = 0) -> None:
@@ -196,7 +224,7 @@ class _Traced(Solutions):
 
     def changed(self) -> None:
         self.trace.append(
-            Point(self._began + self.budget.elapsed, *map(self.model.shown, (self.value, self.bound)))
+            Point(self.began + self.budget.elapsed, *map(self.model.shown, (self.value, self.bound)))
         )
 
     def attempt(self, notes: list[str]) -> Attempt:
@@ -212,7 +240,7 @@ class _Traced(Solutions):
             notes.append("A solution that keeps every row refutes the bound, which is withdrawn.")
             warnings.warn(notes[-1], ContradictionWarning, stacklevel=1)
             status, bound = "feasible", -math.inf
-        seconds = self._began + (self.budget.elapsed if self.ended is None else self.ended)
+        seconds = self.began + (self.budget.elapsed if self.ended is None else self.ended)
         return Attempt(
             status,
             self.model.shown(self.value),
