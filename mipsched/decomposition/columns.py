@@ -206,7 +206,11 @@ class ColumnGeneration:
                 self.lagrangian(centre, lower, upper, slack_told + params.precision * cutoff + 1)
             master.set_box(centre, width)
             if (solved := self._solve_master()) is None:
-                break
+                # Another node's duals may let a variable or a ray pay without end anywhere in their box.
+                width *= params.widening
+                if not (is_exact and width.size) or width.max() > params.widest * suspicious:
+                    break
+                continue
             master.shed_columns()
             converged = self._is_close(solved.value, bound, cutoff)
             if not converged:

@@ -98,6 +98,7 @@ class Tree:
         self._open: list[tuple[float, int, _Node]] = []
         self._ages = count(0, -1)  # of equal bounds, the deepest comes first
         self._unsettled = math.inf
+        self._longest_dive, self._dived = int(matrix.integer.sum()), 0
         self.nodes = 0
 
     def search(self) -> None:
@@ -117,9 +118,12 @@ class Tree:
     def _next(self, child: _Node | None) -> _Node | None:
         if child:
             least, cutoff = self._open[0][0] if self._open else child.bound, self._incumbent.cutoff()
-            if not child.bound - least > _DIVE_SHARE * (cutoff - least):
+            # Along an unbounded integer variable a dive has no end. Binaries never reach this limit.
+            self._dived += 1
+            if self._dived <= self._longest_dive and not child.bound - least > _DIVE_SHARE * (cutoff - least):
                 return child
             self._keep(child)
+        self._dived = 0
         while self._open:
             if not self._is_beaten((node := heapq.heappop(self._open)[2]).bound):
                 return node

@@ -27,7 +27,8 @@ from .store import reference_key
 from .task import Contender, Task
 
 MAX_RUNS = 1_000_000
-_MOST_REFERENCE_SECONDS = 60
+_REFERENCE_SECONDS = 10, 60
+"""The least and the most. In less, a poor schedule would make every bound look weak."""
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,8 @@ def plan_of(spec: Spec, places: Places, cases: list[Case]) -> StudyPlan:
 
 
 def _reference(case: Case, spec: Spec) -> Task:
-    name, seconds = SEARCH if case.variant else "auto", min(spec.time_limit, _MOST_REFERENCE_SECONDS)
+    least, most = _REFERENCE_SECONDS
+    name, seconds = SEARCH if case.variant else "auto", min(max(spec.time_limit, least), most)
     return Task(
         reference_key(case.hash),
         case,
