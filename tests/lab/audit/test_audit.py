@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import mipsched
-from mipsched.lab.audit import auditor
+from mipsched.lab.audit import fault_search
 from mipsched.mip import plugins
 from tests.lab.audit.mutants import BROKEN, CORRECT, DOMINANCE, mutant
 
@@ -43,7 +43,7 @@ def test_a_fault_is_found_named_and_shrunk(file, kind, named, jobs):
 @pytest.mark.parametrize("name", BROKEN)
 def test_no_broken_formulation_is_missed(name, monkeypatch):
     if "subtours" in name or "unwritable" in name or "lazy" in name:  # these take long to shrink
-        monkeypatch.setattr(auditor, "PARAMS", auditor.AuditParams(shrinking_share=0))
+        monkeypatch.setattr(fault_search, "PARAMS", fault_search.AuditParams(shrinking_share=0))
     assert BROKEN[name] in mipsched.audit(mutant(name), **PATIENT).finding.explanation
 
 
