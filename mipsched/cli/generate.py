@@ -23,7 +23,10 @@ def command(
         str | None, Option(metavar="FILE.py", help="Let this variant draw its data too.")
     ] = None,
 ) -> None:
-    """Write a random instance, or with KIND `template` a workbook for your own orders."""
+    """Write a random instance, or with KIND `template` a workbook for your own orders.
+
+    A template takes --set lines=3 for a plant with shifts, or --set stages=3 for one with routings.
+    """
     from ..catalog import generate
     from ..core.atomic import require_writable
     from ..core.records import parse

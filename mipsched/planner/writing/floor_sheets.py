@@ -14,6 +14,8 @@ from .plan_sheets import cell_text
 from .workbooks import PAGE_WIDTH, Sheet, column_widths, sheet_of
 
 _UNPRINTED = ("earliness", "earliness cost", "tardiness cost", "setup cost", "line cost", SINCE_CLEANING)
+_NEEDED = ("tool", "quantity", "quantity_unit", "item", "crew", "crew_size")
+"""A line's list has these fields of the orders first, so that they are on its page."""
 
 
 def line_sheets(floor: Floor, plan: Sheet) -> dict[str, Sheet]:
@@ -26,6 +28,14 @@ def line_sheets(floor: Floor, plan: Sheet) -> dict[str, Sheet]:
         for t, *cells in zip(plan.header, *plan.rows, strict=True)
         if t not in ours.values() and any(c is not None for c in cells)
     ]
+    rank = {
+        use.title: k
+        for k, name in enumerate(_NEEDED)
+        for use in floor.book.account.columns
+        if name in use.fields
+    }
+    repeated = {use.title for use in floor.book.account.columns if use.fields and use.title not in rank}
+    filled.sort(key=lambda title: (rank.get(title, len(_NEEDED)), title in repeated))
     for cells in plan.rows:
         row = dict(zip(plan.header, cells, strict=True))
         own, start = by_line[row["line"]], row["start"]
@@ -141,8 +151,9 @@ def _load_rows(floor: Floor, slots: Slots) -> list[Row]:
 def printed_columns(sheet: Sheet) -> list[bool]:
     """Say which of a table's columns a printed page has room for."""
     room, kept = PAGE_WIDTH, []
-    for title, width in zip(sheet.header, column_widths(sheet), strict=True):
+    for k, (title, width) in enumerate(zip(sheet.header, column_widths(sheet), strict=True)):
         width = min(width, 24)  # a page wraps a longer text
-        kept.append(base_title(title) not in _UNPRINTED and width <= room)
+        is_filled = any(row[k] is not None for row in sheet.rows)
+        kept.append(base_title(title) not in _UNPRINTED and is_filled and width <= room)
         room -= width * kept[-1]
     return kept

@@ -118,7 +118,7 @@ def further_sheets(instance: Instance, result: Result) -> dict[str, Sheet]:
         if rows:
             sheets[name] = sheet_of(rows)
     if floor and floor.book.previous and floor.book.previous.finished:
-        sheets[DONE] = sheet_of(done_rows(floor.book.previous.finished))
+        sheets[DONE] = sheet_of(done_rows(floor.book.previous.finished), printed=True)
     if floor and floor.book.edits:
         sheets[EDITS] = edit_sheet(floor.book.edits)
     return sheets

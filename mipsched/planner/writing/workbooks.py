@@ -1,6 +1,7 @@
 """Writes xlsx workbooks in which users' text stays text."""
 
 import re
+import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime, time, timedelta
 from itertools import accumulate
@@ -14,7 +15,9 @@ _LONGEST_NAME = 31
 PAGE_WIDTH = 150
 """Characters across a sheet of A4 or Letter in landscape, at 9 points or more."""
 
-_WIDEST_COLUMN, _WIDEST_PRINTED = 90, 30
+_WIDEST_COLUMN, _WIDEST_PRINTED, _NARROWEST_WRAPPED = 90, 30, 10
+_LINE_HEIGHT = 15
+"""Points."""
 _MARGIN = 0.4
 """Inches."""
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -42,21 +45,26 @@ def write_workbook(path: PathLike, sheets: Mapping[str, Sheet], issued: str = ""
         bold, grey, wrap = (
             Font(name="Calibri", size=11, bold=True),
             PatternFill("solid", fgColor="E2E2E2"),
-            Alignment(wrap_text=True),
+            Alignment(wrap_text=True, indent=1, horizontal="left"),
         )
+        indent = Alignment(indent=1, horizontal="left")
         for name, table in sheets.items():
             sheet = workbook.create_sheet(_sheet_name(name, workbook.sheetnames))
             wrapped = _lay_out(sheet, table, issued)
             for k, row in enumerate((table.header, *table.rows), -1):
                 is_bold = k < 0 or k in table.marked
                 cells = list(_written(sheet, row, styled=is_bold))
-                for index, cell in enumerate(cells if is_bold or wrapped else ()):
+                for index, cell in enumerate(cells if is_bold or table.one_page_wide or wrapped else ()):
                     if is_bold:
                         cell.font = bold
                     if k in table.marked:
                         cell.fill = grey
-                    if hasattr(cell, "font") and table.printed and (k < 0 or index in wrapped):
+                    # The indent keeps a text clear of the number to its left.
+                    is_text = getattr(cell, "data_type", "") == "s"
+                    if is_text and table.printed and (k < 0 or index in wrapped):
                         cell.alignment = wrap
+                    elif is_text and table.one_page_wide:
+                        cell.alignment = indent
                 sheet.append(cells)
         workbook.save(stream)
 
@@ -76,10 +84,24 @@ def column_widths(table: Sheet) -> list[int]:
     widths = []
     for index, title in enumerate(table.header):
         cells = (row[index] for row in table.rows[:200] if index < len(row) and row[index] is not None)
-        lengths = [len(str(cell)) - 3 * (isinstance(cell, datetime) and not cell.second) for cell in cells]
+        lengths = [len(str(cell)) - _unshown(cell) for cell in cells]
         words = str(title or "").split() if table.printed else [str(title or "")]
-        widths.append(max([2, *map(len, words), *lengths]) + 2)
+        widths.append(max([2, *(len(word) + table.printed for word in words), *lengths]) + 2)
     return widths
+
+
+def _unshown(cell: Cell) -> int:
+    """A time's separators are narrow, and its seconds mostly left out."""
+    return (1 if cell.second else 4) if isinstance(cell, datetime) else 0
+
+
+def _squeezed(table: Sheet, widths: list[int]) -> list[int]:
+    """Give what is left of a page to the first column that does not fit, if its texts can wrap."""
+    at = sum(end <= PAGE_WIDTH for end in accumulate(widths))
+    room = PAGE_WIDTH - sum(widths[:at])
+    is_text = all(isinstance(cell, str | None) for row in table.rows for cell in row[at : at + 1])
+    fits = at < len(widths) and is_text and room >= _NARROWEST_WRAPPED
+    return [*widths[:at], room, *widths[at + 1 :]] if fits else widths
 
 
 def _lay_out(sheet: Any, table: Sheet, issued: str) -> set[int]:
@@ -92,10 +114,15 @@ def _lay_out(sheet: Any, table: Sheet, issued: str) -> set[int]:
     widths = [min(width, _WIDEST_PRINTED if table.one_page_wide else _WIDEST_COLUMN) for width in wanted]
     if table.one_page_wide:
         widths[-1] = min(wanted[-1], max(widths[-1], PAGE_WIDTH - sum(widths[:-1])))
+        widths = _squeezed(table, widths)
     for index, width in enumerate(widths):
         sheet.column_dimensions[get_column_letter(index + 1)].width = width
     if not table.printed:
         return set()
+    # Not every spreadsheet makes room for a title of several lines.
+    titles = zip(table.header, widths, strict=True)
+    lines = max(len(textwrap.wrap(str(title or " "), max(width - 3, 1))) for title, width in titles)
+    sheet.row_dimensions[1].height = _LINE_HEIGHT * max(lines, 1) + 1
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(widths))}{len(table.rows) + 1}"
     sheet.print_title_rows, sheet.page_setup.orientation, sheet.print_options.gridLines = (
         "1:1",

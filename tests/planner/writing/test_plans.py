@@ -15,6 +15,7 @@ from mipsched.planner.writing.plan_sheets import savings
 from mipsched.single_machine import timed
 from mipsched.solving import solve_within
 from tests.browser import rendered
+from tests.planner.helpers import book, solved
 
 ORDERS = """Order,Family,Duration,Due,Weight,Start,Note
 007,a,60,2027-01-04 09:00,2,x,@home
@@ -138,3 +139,14 @@ def test_names_that_differ_only_by_case_or_spaces_stay_apart(tmp_path, suffix):
     )
     assert mipsched.check(instance, path) == 20
     assert read_start(instance, path, Budget(9)).rows == rows
+
+
+def test_a_lines_list_prints_its_tool_and_has_room_for_its_titles(tmp_path):
+    notes = ",".join(f"Note {k}" for k in range(12))
+    instance = book(
+        Orders=f"Order,{notes},Duration,Line,Mould\nK,{notes},5,Press,M1\n", Lines="Line\nPress\n"
+    )
+    mipsched.save(instance, solved(instance), tmp_path / "plan.xlsx")
+    sheet = load_workbook(tmp_path / "plan.xlsx")["Press"]
+    assert "Mould" in [cell.value for cell in sheet[sheet.print_area.split("!")[1]][0]]
+    assert sheet.row_dimensions[1].height > 30
