@@ -43,6 +43,7 @@ class Grid:
     name: str = ""
     hidden: bool = False
     hidden_rows: frozenset[int] = frozenset()
+    struck_rows: frozenset[int] = frozenset()
     merged: frozenset[tuple[int, int]] = frozenset()
     """The row and the index of each cell that has its value from a merged range."""
     counts_from_1904: bool = False

@@ -1,15 +1,14 @@
 """Fills the model from the table of orders and the plant's other tables."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain
 from typing import Any
 
-from ...files.doubts import Choice
+from ...files.doubts import Doubt
 from ...files.grids import Grid, text_of
-from ...files.written_numbers import UNIT_WORDS, NumberReader
-from ..model.account import Account, ColumnUse, TableUse
+from ...files.written_numbers import NumberReader
+from ..model.account import Account
 from ..model.changeovers import ANY
 from ..model.edits import Edit, RushOrder, only
 from ..model.plant import LONE_LINE, OVER, Operation, PlantModel
@@ -23,20 +22,23 @@ from .orders.durations import WAYS_TO_A_DURATION, DurationReader, with_units_bes
 from .orders.fields import WEIGHTS, OrderFields
 from .orders.links import LinkReader, routes_of
 from .orders.progress import progress_in
-from .orders.steps import steps_of, with_items
+from .orders.steps import Step, refuse_a_second_quantity, steps_of, with_items
 from .orders.table import order_meanings, order_table
+from .orders.unit_doubts import doubts_of_units
 from .plant.calendars import Calendars
 from .plant.lines import LineNames, read_lines
 from .plant.rates import Rates, as_list, read_rates
 from .plant.resources import crews_needed, read_crews, read_tools, tools_needed
 from .roles import has_rows, role_table
-from .saved import IGNORED
 from .settings import TableSettings
 from .sheets import Sheets
 from .tables.columns import Column, Table
 from .tables.layout import HEADER_ROWS
 from .tables.times import MOMENTS, TimeReader
-from .unused import OrderColumns, plant_columns, slips, unused_sheet
+from .unused.order_columns import OrderColumns
+from .unused.plant_columns import slips
+from .unused.plant_tables import account_for_the_plant
+from .uses import list_uses
 from .vocabulary import CURRENT
 
 _NUMERIC = (
@@ -47,19 +49,6 @@ _NUMERIC = (
     "quantity",
     "done_quantity",
     "remaining_quantity",
-)
-_WITH_UNITS = (
-    *(
-        *WAYS_TO_A_DURATION,
-        *WEIGHTS,
-        "setup_time",
-        "remaining_time",
-        "wait",
-        "wait_after",
-        "move_time",
-        "max_wait",
-    ),
-    *("time", "duration", "clean_every", "cleaning_time", "since_cleaning"),
 )
 _OF_ANY_ROW = ("due", "due_from", "deadline", "early_cost", "late_cost")
 """They hold for an order's last operation, in whichever row they stand."""
@@ -84,6 +73,8 @@ class PlantReader:
             orders.fields, self._numbers, self._settings, account, dates, "shifts" in tables
         )
         eligible = names.lines_in(orders.fields.get("line"), len(orders.lines))
+        for table in filter(None, (self._rates, *map(tables.get, ("shifts", "breaks", "downtime")))):
+            names.take_their_column(table)
         changeovers = self._changeovers(sheets.changeovers)
         self._read_lines(changeovers, eligible)
         operations = self._operations(eligible, changeovers)
@@ -156,6 +147,8 @@ class PlantReader:
         self._numbers = NumberReader(
             (c for c in cells if not looks_like_date(c)), sheets.orders.decimal_hint, settings.decimal_mark
         )
+        for table in filter(None, (items, self._tables.get("routings"))):
+            refuse_a_second_quantity(self._typed, table, self._all_settings)
         self.orders = with_units_beside(self._typed)
         if items:
             self.orders = with_items(self.orders, items, account)
@@ -363,94 +356,32 @@ class PlantReader:
 
     def _account_for(self, sheets: Sheets, operations: list[Operation]) -> None:
         account, table, settings = self._account, self._open, self._settings
-        if empty := [each for each in operations if each.work and not min(map(sum, each.work.values()))]:
-            account.doubts.append(
-                table.grid.doubt(f"order(s) {listed([each.id for each in empty])} take no time", empty[0].row)
-            )
-        for column in filter(None, map(table.fields.get, ("processing_time", "quantity"))):
-            rows = {
-                row
-                for row, s in zip(self.orders.lines, self._steps, strict=True)
-                if not s.number and (row, column.index) in table.grid.merged
-            }
-            if len(rows & set(table.lines)) > 1:
-                account.doubts.append(
-                    column.doubt("a cell is merged over several orders, and each gets all of it", min(rows))
-                )
+        account.doubts += _doubts_of_work(self.orders, self._steps, table, operations)
+        account.doubts += doubts_of_units(table, self._rates or None)
+        tables = [*self._tables.values(), *self._changeover_tables]
+        lines = [line for line, _ in self._lines.values()]
         names = {name for each in operations for name in (each.id, each.order)}
-        account.doubts += OrderColumns(
-            table, names, self._names, self._tools, self.times, order_meanings(settings)
-        ).doubts()
-        plant = {role: each for role, each in self._tables.items() if role not in ("items", "routings")}
-        account.doubts += chain(*map(plant_columns, (*plant.values(), *self._changeover_tables)))
-        needed = {"tools": any(each.tools for each in operations)}
-        needed["crews"] = any(each.crew for each in operations) or any(
-            line.setup_crew for line, _ in self._lines.values()
-        )
-        for role, way in (
-            ("tools", "a column Tool to the orders"),
-            ("crews", "a column Crew to the orders or Setup crew to the lines"),
-        ):
-            if role in plant and not needed[role]:
-                grid = plant[role].grid
-                ignore = [Choice("ignore", grid.name)] * bool(grid.name)
-                account.doubts.append(
-                    grid.doubt(
-                        f"it is not used, as nothing needs the {role}. Add {way}",
-                        None,
-                        *ignore,
-                        unused=grid.label,
-                    )
-                )
-        if needed["crews"]:
-            asked = {*chain(*(each.crew for each in operations))}
-            asked.update(*(line.setup_crew for line, _ in self._lines.values()))
-            account.doubts += slips(plant["crews"].fields["crew"], asked)
-        for grid in sheets.unused:
-            verdict = unused_sheet(grid, {*names, *self._lines}, self._all_settings)
-            account.remarks.append(verdict) if isinstance(verdict, str) else account.doubts.append(verdict)
+        judge = OrderColumns(table, names, self._names, self._tools, self.times, order_meanings(settings))
+        account.doubts += judge.doubts(judged_elsewhere=["routings"])
+        account_for_the_plant(account, sheets, table, tables, operations, lines, self._all_settings)
         if self._numbers.mark == ",":
             account.remarks.append("the decimal mark is a comma")
         if settings.current_family is not None and settings.previous is None:
             account.remarks.append(f"the machine is set up for {settings.current_family}")
-        own = {column.index for column in self._typed.columns}
-        uses = {c: self._use(table, c, self._how) for c in table.columns}
-        account.columns = list(uses.values())
-        account.tables = [
-            TableUse(
-                sheets.orders.label,
-                "orders",
-                sheets.orders.header_row,
-                [use for c, use in uses.items() if c.index in own],
-            )
-        ]
-        read = {each.grid: each for each in (*self._tables.values(), *self._changeover_tables)}
-        joined = {(c.grid, c.title): use for c, use in uses.items()}
-        for grid in sheets.used[1:]:
-            columns = (
-                [joined.get((grid, c.title)) or self._use(read[grid], c, {}) for c in read[grid].columns]
-                if grid in read
-                else []
-            )
-            account.tables.append(TableUse(grid.label, grid.role, grid.header_row, columns))
-        account.tables += (
-            TableUse(grid.label, IGNORED, None, []) for grid in (*sheets.unused, *sheets.ignored)
-        )
+        list_uses(account, sheets, table, self._typed, tables, self._how, self.times)
 
-    def _use(self, table: Table, column: Column, how: Mapping[str, str]) -> ColumnUse:
-        fields = [name for name, each in table.fields.items() if each.index == column.index]
-        if not fields:
-            return ColumnUse(column.title, (), table.used.get(column, ""), is_empty=not column.filled)
-        said = how.get(fields[0]) or self.times.how.get(column.key, "")
-        is_bare = (
-            said.startswith(f"{UNIT_WORDS[self.times.unit]}s")
-            and self.times.named_unit
-            and fields[0] in _WITH_UNITS
-        )
-        unit = column.own_unit if column.unit and fields[0] in _WITH_UNITS else None
-        return ColumnUse(
-            column.title, fields, said, column.given_unit or unit or (self.times.unit if is_bare else None)
-        )
+
+def _doubts_of_work(
+    orders: Table, steps: Sequence[Step], open_ones: Table, operations: list[Operation]
+) -> Iterator[Doubt]:
+    grid = open_ones.grid
+    if empty := [each for each in operations if each.work and not min(map(sum, each.work.values()))]:
+        yield grid.doubt(f"order(s) {listed([each.id for each in empty])} take no time", empty[0].row)
+    for column in filter(None, map(open_ones.fields.get, ("processing_time", "quantity"))):
+        pairs = zip(orders.lines, steps, strict=True)
+        rows = {row for row, step in pairs if not step.number and (row, column.index) in grid.merged}
+        if len(rows & set(open_ones.lines)) > 1:
+            yield column.doubt("a cell is merged over several orders, and each gets all of it", min(rows))
 
 
 def _for_items(settings: TableSettings, sheets: Sheets) -> TableSettings:

@@ -48,7 +48,8 @@ ROLES = {
     "downtime": Role(
         _titles(known.DOWNTIME_TITLES, known.FURTHER_DOWNTIME_TITLES),
         r"down.?time|maintenance|holiday|outage|breakdown|shutdown|closure|stillstand|wartung|feiertag|"
-        r"arr[eê]t|parada|mantenimiento|ferm[io]|manutenzione",
+        r"\bstop(s|pages?)?\b|unavailab|closed|ausf[aä]ll|betriebsferien|arr[eê]t|"
+        r"parada|mantenimiento|ferm[io]|manutenzione",
         [{"from", "date"}],
     ),
     "breaks": Role(_SHIFTS, r"\bbreaks?\b|pausen?\b|descansos", [{"from", "hours"}]),
@@ -90,6 +91,8 @@ ROLES = {
 }
 """The plant's tables. A name that fits several goes to the first that has its columns."""
 
+_MORE_WORK = re.compile(r"overtime|extra|exception|uberstunden|mehrarbeit|ausnahme")
+"""Such a sheet has the columns of downtime, and may mean the opposite."""
 _PEOPLE = re.compile(r"employee|staff|worker|operator|person|leave|vacation|absence|urlaub|mitarbeiter|conge")
 
 
@@ -116,10 +119,16 @@ def role_of(grid: Grid, settings: TableSettings) -> str | None:
         return "rates"
     if named:
         return named[0]
+    if _MORE_WORK.search(folded(grid.name)):
+        return None
     if fields["downtime"] >= {"from", "to"} and has_rows(grid, "downtime") and not is_about_people:
         table = role_table(grid, "downtime", settings)
         if not any(is_title(column.title) for column in table.others) and "from" in table.fields:
             begins = table.fields["from"]
+            if begins.holds_dates and re.search(
+                r"availab|capacity|verfugbar|disponib|open", folded(grid.name)
+            ):
+                return None
             return "downtime" if begins.holds_dates else "shifts" if begins.mostly(is_time_of_day) else None
     return "lines" if fields["lines"] >= {"line", "available", "family"} else None
 

@@ -356,63 +356,6 @@ TOOL_TITLES: Vocabulary = {
 }
 TIME_OF_DAY = "time, hour, at, clock, uhrzeit, zeit, um, heure, hora, ora"
 
-# The rest are patterns for the words of a title that no field took.
-HARMLESS = (
-    "customer|client|kunde|cliente|sold|ship to|bill to|sales|vendor|supplier|contact|phone|e "
-    "?mail|address|city|"
-    "country|region|zip|postal|description|descr?|text|kurztext|bezeichnung|beschreibung|notes?|memo|comments?|"
-    "remarks?|bemerkung|price|preis|value|wert|cost|costs|kosten|revenue|margin|currency|tax|discount|priority|prio|"
-    "prioritat|planner|scheduler|controller|disponent|supervisor|responsible|owner|buyer|user|by|company|plant|werk|"
-    "site|subsidiary|division|department|warehouse|storage|location|bin|profit|project|wbs|account|carrier|"
-    "incoterms?|terms|revision|rev|version|drawing|bom|barcode|ean|gtin|upc|internal id|external "
-    "id|source|origin|"
-    "order type|material group|item group|category|class|lead time|shelf "
-    "life|purchase|po|reference|lot|batch|serial|brand|label|packaging"
-)
-RECORD_DATES = (
-    "created|creation|entry|entered|order "
-    "date|ordered|changed|modified|updated|printed|posted|posting|exported|"
-    "document|invoice|approved|erfasst|angelegt|geandert|basic|scheduled|planned|expected "
-    "start|production start|"
-    "starting date|ending date|start date|end date|expiry|expiration|best before"
-)
-"""When something was recorded, or the exporting system's own plan, which ours replaces."""
-ABOUT_THE_END = (
-    "end|ending|finish|due|delivery|deliver|ship|promised?|requested|required|wanted|need|needed|wunsch|"
-    "termin"
-)
-NEIGHBOURS = "(previous|next|preceding|following) (operation|op|step)"
-FLAGS = (
-    "hold|held|block(ed)?|lock(ed)?|frozen|fixed|firm(ed)?|pinned|skip|exclude|stop(ped)?|deleted|deletion|"
-    "started|closed"
-)
-MAY_HOLD = {
-    "tool": "tools?|tooling|mou?lds?|dies?|fixtures?|jig|werkzeug|form|forme|plate|cylinder|nozzle|outil",
-    "line": (
-        "machines?|work ?cent(er|re)s?|workstation|resources?|press|tank|oven|cell|station|equipment|asset|"
-        "aggregat|anlage"
-    ),
-    "operation": "operations?|op|steps?|stage|phase|vorgang|arbeitsgang",
-    "done_quantity": (
-        "done|produced|built|completed?|finished|confirmed|yield|good|made|reported|delivered|progress|gut"
-    ),
-    "remaining_quantity": "remaining|remainder|left|open|outstanding|balance|to go|rest",
-    "cavities": "cavit(y|ies)|ups|n up|lanes|impressions|nester",
-    "efficiency": "efficiency|oee|factor|scrap|waste",
-    "crew": "crew|operators|workers|people|headcount|labou?r|manning",
-    "material_date": "materials?|components?|parts|resin|arriv(es|al)|eta",
-}
-LABELS = "shift|schicht|no|nr|number|id|code|row|name|reason|grund"
-PLANT_RULES = (
-    "calendar|shifts?|pattern|units?|uom|only|allowed|restrict(ed|ions?)|repeats?|recurr(ing|ence)|"
-    "frequency|every|weeks?|status|current"
-)
-HARMLESS_SHEETS = (
-    "read "
-    "?me|notes?|info|about|help|legend|instructions?|cover|contacts?|customers?|kunden|suppliers?|prices?|"
-    "price list|change ?log|history|hinweise|notizen"
-)
-
 FIELD_NAMES = {
     "id": "order id",
     "processing_time": "duration",

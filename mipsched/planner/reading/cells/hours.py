@@ -15,6 +15,14 @@ _DAY = UNITS["d"]
 _RANGE = re.compile(r"(.+?) ?(?:[-\u2013\u2014]|\b(?:to|bis)\b) ?(.+)")
 _WITH_MARK = re.compile(r"([0-9]{1,2})[.,]([0-9]+)(?: ?(?:h|uhr))?")
 _BREAK = re.compile(r"\b(breaks?|lunch|meal|tea|\w*pause|mittag(essen)?|repas|descanso|comida|pausa)\b")
+_STOP = re.compile(
+    r"\b(maintenance|cleaning|sanitation|wash ?down|cip|holiday|meeting|training|shutdown|downtime|closed|"
+    r"non.?working|wartung|reinigung|feiertag|nettoyage|ferie|limpieza|mantenimiento|festivo|pulizia|"
+    r"manutenzione)\b"
+)
+_BESIDE = re.compile(
+    r"\b(before|after|pre|post|until|to|with(out)?|no|not|except|incl\w*|excl\w*|vor|nach)\b"
+)
 _CLOSED = re.compile(r"[-\u2013\u2014]|off|closed|free|none|no|0|frei|geschlossen|ferme|cerrado|chiuso")
 
 
@@ -83,7 +91,14 @@ class HourReader:
 
 def is_break(cell: Cell) -> bool:
     """Say whether a row's name or type makes it a break. `After lunch` is work."""
+    return _is_named(_BREAK, cell)
+
+
+def names_a_stop(cell: Cell) -> bool:
+    """Say whether a row's name or type is that of a time in which nothing may be made."""
+    return _is_named(_STOP, cell)
+
+
+def _is_named(words: re.Pattern[str], cell: Cell) -> bool:
     text = folded(text_of(cell))
-    return bool(_BREAK.search(text)) and not re.search(
-        r"\b(before|after|pre|post|until|to|with(out)?|no|incl\w*|vor|nach)\b", text
-    )
+    return bool(words.search(text)) and not _BESIDE.search(text)

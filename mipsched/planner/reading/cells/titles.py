@@ -65,10 +65,31 @@ class Title(NamedTuple):
         return self.name in _SIZES
 
 
+_SHORT_PACE = re.compile(r"\b([bcfglmpstu])p([mhd])\b")
+_COUNTED = {"f": "ft", "g": "gal", "l": "l", "m": "m", "p": "pcs", "t": "t"}
+"""By the first letter of `fpm` or `tph`. The others may be bottles or bags, sheets or strokes."""
+_PERIODS = {"m": "min", "h": "h", "d": "d", "hourly": "h", "daily": "d", "weekly": "week"}
+_THOUSANDS = re.compile(
+    r"(?:(?<=[(\[])|(?<=in ))(?:(?:x ?)?1[,. ]?000s?|['\u2019]?000s?|k|thousands|tausend|milliers)"
+    r"(?= ?[)\]/]|$| per )"
+)
+
+
+def spelt_out(text: str) -> str:
+    """Return a title in lower case, with its short forms of units in full: `tph`, `000s`, `min/100`."""
+    text = folded(text)
+    text = _SHORT_PACE.sub(lambda m: f"{_COUNTED.get(m[1], 'units')}/{_PERIODS[m[2]]}", text)
+    text = re.sub(
+        r"^(hourly|daily|weekly) (output|rate|production)$", lambda m: f"rate per {_PERIODS[m[1]]}", text
+    )
+    text = re.sub(r"(?<=[(\[])([0-9]+) ?(?=/ ?[a-z])", r"\1 units", _THOUSANDS.sub("1000 units", text))
+    return re.sub(r"(?<=[a-z])( ?/ ?| per )([0-9]+)(?= ?[)\]]|$)", r"/\2 units", text)
+
+
 @lru_cache(4096)
 def parsed_title(text: str) -> Title:
     """Take a title apart. Case, accents, spaces and punctuation do not count."""
-    text, pieces = folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200])), None
+    text, pieces = spelt_out(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200])), None
     rate = _TIME_PER_ANYTHING.search(text)
     if per_piece := _PER_PIECE.search(text):
         text, pieces = text.replace(per_piece[0], " "), Fraction(per_piece[1] or 1) or None
@@ -101,11 +122,23 @@ def names_in(titles: str) -> frozenset[str]:
     return frozenset(parsed_title(title).name for title in titles.split(", "))
 
 
+def names_a_time(word: str) -> bool:
+    """Say whether a word in lower case is a unit of time, or a shift."""
+    return word in _TIME_UNITS
+
+
 def unit_in_caption(text: str) -> str | None:
     """Return the unit of a remark such as `Times in hours`."""
     words = re.findall(r"(?:\b(?:in|en|units?:?|einheit:?) |[(\[])([a-z]+)\b", folded(text[:200]))
     units = {UNIT_NAMED[word] for word in words if word in UNIT_NAMED and word != "m"}
     return units.pop() if len(units) == 1 and not re.search(r"\d", text) else None
+
+
+def pace_in_caption(text: str) -> str | None:
+    """Return the unit of a remark such as `Speeds in pieces per minute`."""
+    found = re.findall(r"([a-z]+)(?: ?/ ?| per | pro )([a-z]+)", spelt_out(text[:200]))
+    paces = {f"{what}/{_TIME_UNITS[word]}" for what, word in found if word in _TIME_UNITS and word != "m"}
+    return paces.pop() if len(paces) == 1 else None
 
 
 def is_only_a_unit(text: str) -> bool:

@@ -52,6 +52,12 @@ def weekday_named(title: str) -> int | None:
     return next((day for day in days if day is not None), None)
 
 
+def names_days(cell: Cell) -> bool:
+    """Say whether a cell surely holds days of the week."""
+    is_worded = isinstance(cell, str) and len(cell) > 2 and cell[0].isalpha() and folded(cell) != "all"
+    return is_worded and any(_days(_stretches(cell), language) for language in _LANGUAGES)
+
+
 def _stretches(cell: Cell) -> list[list[str]]:
     text = folded(text_of(cell)).replace(".", "")
     text = next((days for days, words in _GROUPS.items() if re.fullmatch(words, text)), text)

@@ -86,6 +86,7 @@ class ChangeoverReader:
         attributes = (
             table.fields["attribute"].texts if "attribute" in table.fields else [""] * len(table.lines)
         )
+        self._lines.take_their_column(table)
         where = table.fields.get("line")
         if (
             where

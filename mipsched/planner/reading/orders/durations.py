@@ -78,7 +78,16 @@ def with_units_beside(table: Table) -> Table:
                     raise beside[0].error("the cell is empty", line)
             fields[name] = replace(column, cells=cells)
             table.used[beside[0]] = "the unit of the times"
+    if (rate := fields.get("rate")) and not rate.unit:
+        for paced in [each for each in others if not each.ignored and each.mostly(_names_a_pace)][:1]:
+            pairs = zip(rate.cells, paced.texts, strict=True)
+            cells = [Measured(cell, unit) if unit and is_number(cell) else cell for cell, unit in pairs]
+            fields["rate"], table.used[paced] = replace(rate, cells=cells), "the unit of the rate"
     return replace(table, fields=fields, others=others)
+
+
+def _names_a_pace(cell: Cell) -> bool:
+    return isinstance(cell, str) and not cell[0].isdigit() and bool(parsed_title(f"x ({cell})").per)
 
 
 def _unit_named(cell: object) -> str:
@@ -301,9 +310,9 @@ class DurationReader:
     def _cannot_run(self, k: int, family: str, eligible: list[str], has_rates: bool) -> Exception:
         table, row = self._table, self._table.lines[k]
         if has_rates:
-            return table.grid.error(
-                f"no line can run it: there is no rate for {shown(family)} on {listed(eligible)}", row
-            )
+            cause = f"no line can run it: there is no rate for {shown(family)} on {listed(eligible)}"
+            is_routed = any(column.grid.role == "routings" for column in table.fields.values())
+            return table.grid.error(cause + ", and no routing gives its time" * is_routed, row)
         column = next(table.fields[name] for name in WAYS_TO_A_DURATION if name in table.fields)
         cause = "the cell is empty" if column.cells[k] is None else "a rate must be more than 0"
         return (

@@ -54,17 +54,18 @@ def item_column(orders: Table, keys: Column) -> Column:
     if "item" in orders.fields:
         return orders.fields["item"]
     known = set(map(key_of, keys.texts))
-    columns = [
-        c
-        for c in orders.columns
-        if not c.ignored
-        and (c.parsed.name in names_in(ITEM_KEY["item"][0]) or c is orders.fields.get("family"))
-    ]
-    best = max(
-        columns,
-        key=lambda c: (sum(key_of(t) in known for t in set(c.texts)), c.parsed.name == keys.parsed.name),
-        default=None,
-    )
+
+    def fit(column: Column) -> tuple[int, bool]:
+        return sum(
+            key_of(text) in known for text in set(column.texts)
+        ), column.parsed.name == keys.parsed.name
+
+    titles, family = names_in(ITEM_KEY["item"][0]), orders.fields.get("family")
+    columns = [column for column in orders.columns if column.parsed.name in titles or column is family]
+    best = max((column for column in columns if not column.ignored), key=fit, default=None)
+    # A reading that was saved before there was such a table ignores its column.
+    if not (best and fit(best)[0]) and (unread := next((c for c in columns if fit(c)[0]), None)):
+        raise unread.error(f"it is ignored, but names the {keys.grid.role}", None, unread.read_as("item"))
     orders.fields["item"] = best = best or orders.require("item")
     if best in orders.others:
         orders.others.remove(best)
@@ -81,6 +82,21 @@ def _rows_by_item(table: Table) -> dict[str, list[int]]:
 
 def _item_key(text: str) -> str:
     return text.lstrip("0") if text.isdigit() else key_of(text)
+
+
+def refuse_a_second_quantity(orders: Table, table: Table, settings: TableSettings) -> None:
+    """Beside an order's own quantity, an item's or a routing's `Lot size` may be what its times are for."""
+    column, role = table.fields.get("quantity"), table.grid.role
+    if not (column and column.filled and "quantity" in orders.fields):
+        return
+    is_timed = {"processing_time", "time_per_piece"} & table.fields.keys() and "per" not in table.fields
+    if "quantity" in settings.for_table(table.grid, role).column:
+        return
+    if is_timed:
+        choices = column.read_as("per", "the times are for so many"), column.to_ignore("not")
+        raise column.error("the orders have a quantity too", table.header_line, *choices)
+    if role == "routings":
+        table.others.append(table.fields.pop("quantity"))
 
 
 def with_items(orders: Table, items: Table, account: Account) -> Table:

@@ -95,6 +95,8 @@ def order_table(
             "line",
             lambda c: c.filled and not c.mostly(is_number) and all(map(is_a_line, set(c.texts) - {""})),
         )
+    if "line" in fields and "line" not in settings.column:
+        _doubt_the_line(table, fields["line"], is_a_line)
     if "status" not in settings.column and (taken := _take_by_values(table, "status", reads_as_statuses)):
         choices = taken.read_as("status", "that is right"), taken.to_ignore("not")
         table.doubts.append(taken.doubt("by its values it is read as the orders' status", None, *choices))
@@ -108,6 +110,15 @@ def order_table(
     if "processing_time" in fields and "processing_time" not in settings.column:
         _doubt_the_duration(table, fields["processing_time"])
     return table
+
+
+def _doubt_the_line(table: Table, column: Column, is_a_line: Callable[[str], bool]) -> None:
+    """A sales order's lines count in tens."""
+    texts = set(column.texts) - {""}
+    in_tens = len(texts) > 1 and all(text.isdigit() and text.endswith("0") for text in texts)
+    if in_tens and column.parsed.name == "line" and not any(map(is_a_line, texts)):
+        choices = column.read_as("line", "that is right"), column.to_ignore("it numbers an order's items")
+        table.doubts.append(column.doubt("it is read as the production line", None, *choices))
 
 
 def _says_hard(deadline: Column, settings: TableSettings) -> bool:

@@ -17,7 +17,7 @@ from ...model.wording import listed
 from ..cells.titles import names_in
 from ..cells.yes_no import is_yes_or_no, yes_or_no
 from ..settings import TableSettings
-from ..tables.columns import Column, Table
+from ..tables.columns import Column, Table, is_number
 from ..tables.quantities import Quantity, quantities, shares
 from ..tables.times import TimeReader
 from ..vocabulary import MAY_COUNT_LINES
@@ -122,6 +122,17 @@ class LineNames:
                 found[text] = list(dict.fromkeys(chain(*(self._named(name, column, row) for name in names))))
         return [found[text] for text in column.texts]
 
+    def take_their_column(self, table: Table) -> None:
+        """Where no title gives a table its lines, a column that names nothing but lines does."""
+        for column in () if "line" in table.fields else table.others:
+            parts = {part for text in set(column.texts) for part in _SEPARATORS.split(text)}
+            named = [part for part in parts if key_of(part) not in _ANY_LINE]
+            is_free = not column.ignored and column not in table.used and not column.mostly(is_number)
+            if is_free and named and all(map(self.knows, named)):
+                table.others.remove(column)
+                table.fields["line"] = column
+                return
+
     def _split(self, text: str, alone: set[str]) -> list[str]:
         """L1/L2 is two lines, as is a pair whose parts are both named elsewhere. Mix/Pack is one."""
         parts = [text] if self.knows(text) else list(filter(None, _MAY_SEPARATE.split(text)))
@@ -189,7 +200,7 @@ def read_lines(
         _in_service(table, numbers),
         strict=True,
     )
-    currents, cleanings = table.texts("family"), _cleanings(table, times, numbers, account)
+    currents, cleanings = table.texts("family"), _cleanings(table, times, settings, account)
     for k, (own, span, fact) in enumerate(zip(names.by_row, spans, map(LineFacts._make, facts), strict=True)):
         if fact.efficiency == 0:
             raise table.fields["efficiency"].error("an efficiency must be more than 0", table.lines[k])
@@ -224,8 +235,9 @@ def _in_service(table: Table, numbers: NumberReader) -> list[bool]:
 
 
 def _cleanings(
-    table: Table, times: TimeReader, numbers: NumberReader, account: Account
+    table: Table, times: TimeReader, settings: TableSettings, account: Account
 ) -> list[CleaningRule | None]:
+    numbers = table.numbers(settings)
     every, takes, since = (
         times.lengths(table.fields[name], numbers) if name in table.fields else [None] * len(table.lines)
         for name in ("clean_every", "cleaning_time", "since_cleaning")
@@ -241,13 +253,13 @@ def _cleanings(
         )
     if idle := [name for name, a, b in zip(table.texts("line"), every, takes, strict=True) if b and not a]:
         cause = f"nothing says after how much work to clean {listed(idle)}, so no such cleaning is planned"
-        if any(rules):
+        column, advice = table.fields["cleaning_time"], f"{cause}. Give that in a column Clean every"
+        if not any(rules):
+            account.doubts.append(column.doubt(advice, None, column.to_ignore(), unused=column.title))
+        elif "cleaning_time" in settings.for_table(table.grid, "lines").column:
             account.remarks.append(cause)
         else:
-            column = table.fields["cleaning_time"]
             account.doubts.append(
-                column.doubt(
-                    f"{cause}. Add a column Clean every", None, column.to_ignore(), unused=column.title
-                )
+                column.doubt(advice, None, column.read_as("cleaning_time", "that is right"))
             )
     return rules

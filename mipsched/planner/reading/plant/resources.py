@@ -12,8 +12,9 @@ from ...model.plant import WorkCrew
 from ..settings import TableSettings
 from ..tables.columns import Table, is_number
 from ..tables.times import TimeReader
-from .calendars import Calendars, ShiftReader
+from .calendars import Calendars
 from .lines import near_miss, whole_count
+from .shift_hours import ShiftReader
 
 _LIST = re.compile(r"\s*[,;+\n]\s*")
 _WITH_NUMBER = re.compile(

@@ -74,6 +74,7 @@ def grids(source: Source, archive: zipfile.ZipFile, when_long: Guard) -> Iterato
             (Range(top, left - 1, bottom, right - 1) for left, top, right, bottom in corners),
             hidden=hidden,
             hidden_rows=frozenset(cells.hidden_rows),
+            struck_rows=frozenset(cells.struck_rows),
             counts_from_1904=book.wb.epoch.year == 1904,
         )
 
@@ -85,6 +86,11 @@ class _Cells:
         self._book, self._shows_formulas = book, shows_formulas
         self._results: set[str] = set()
         self.hidden_rows: set[int] = set()
+        self.struck_rows: set[int] = set()
+        fonts, styles = book.wb._fonts, enumerate(book.wb._cell_styles)
+        self._struck = {
+            str(k) for k, style in styles if style.fontId < len(fonts) and fonts[style.fontId].strike
+        }
 
     @property
     def all_results_are_zero(self) -> bool:
@@ -119,6 +125,11 @@ class _Cells:
                     if self._shows_formulas or (not text and kind == "n"):
                         kind, text = "str", f"={formula}"
                 cells.append(value_of(kind, cell.get("s"), text) if text else None)
+            # One struck cell is a value that has been replaced. Most of them are a row that is gone.
+            if self._struck and 2 * sum(len(c) > 0 and c.get("s") in self._struck for c in row) >= sum(
+                len(c) > 0 for c in row
+            ):
+                self.struck_rows.add(line)
             yield line, cells
             row.clear()
 

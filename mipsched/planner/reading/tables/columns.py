@@ -13,7 +13,7 @@ from ....files.doubts import Choice, Doubt, Question, doubt_of, such_as
 from ....files.grids import Cell, Grid, folded, key_of, text_of
 from ....files.written_numbers import UNIT_NAMED, UNITS, NumberReader
 from ..cells.dates import looks_like_date
-from ..cells.measures import MEASURES, measure_of_pace, measure_of_quantity
+from ..cells.measures import measure_of_pace, measure_of_quantity
 from ..cells.titles import SHIFT, Title, names_in, parsed_title
 from ..settings import TableSettings
 from ..vocabulary import FURTHER_ORDER_TITLES, ORDER_TITLES, in_words
@@ -119,15 +119,10 @@ class Column:
         title = self.parsed
         if not (title.per or title.pieces):
             measure = measure_of_quantity(self.unit_text)
-            return title.unit or (measure.name if measure else "")
+            return title.unit or (measure.text if measure else "")
         measure = measure_of_pace(self.unit_text, bool(title.per))
         if title.per:
-            factor = measure and measure.size / MEASURES[measure.name].size
-            return (
-                f"{f'{factor} ' * (factor != 1)}{measure.name}/{title.unit}"
-                if measure
-                else f"per {title.unit}"
-            )
+            return f"{measure.text}/{title.unit}" if measure else f"per {title.unit}"
         count = f"{title.pieces} " * (title.pieces != 1)
         return f"{title.unit or ''}/{count}{measure.name if measure else 'unit'}"
 
@@ -192,7 +187,8 @@ class Column:
 
     def require_filled(self) -> None:
         if None in self.cells:
-            raise self.error("the cell is empty", self.lines[self.cells.index(None)])
+            line = self.lines[self.cells.index(None)]
+            raise self.error("the cell is empty" if line else "it has no row for an order's item", line)
 
     def require_no_errors(self) -> None:
         """A failed formula must not pass for a name."""

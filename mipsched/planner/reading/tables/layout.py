@@ -13,7 +13,7 @@ from ....files.grids import Cell, Grid, Line, folded, text_of
 from ....files.written_numbers import NumberReader
 from ...model.wording import listed
 from ..cells.dates import looks_like_date
-from ..cells.titles import is_only_a_unit, parsed_title, unit_in_caption
+from ..cells.titles import is_only_a_unit, pace_in_caption, parsed_title, unit_in_caption
 from ..settings import TableSettings
 from .columns import Column, Table, is_number, states_a_length
 from .meanings import Meanings
@@ -111,6 +111,11 @@ def columns_of(grid: Grid, meanings: Meanings, settings: TableSettings) -> Table
                 f"{cause} hidden, and used like the others", None, *either("hidden_rows", "skip", "use")
             )
         )
+    if struck := [line for line in lines if line in grid.struck_rows]:
+        cause = (
+            f"row(s) {listed(struck)} are struck through, and used like the others. Delete what does not hold"
+        )
+        table.doubts.append(grid.doubt(cause))
     return table
 
 
@@ -145,6 +150,12 @@ def with_fields(table: Table, meanings: Meanings, settings: TableSettings) -> Ta
     if len(captions) == 1 and not settings.unit:
         for name in fields.keys() & _LENGTH_FIELDS:
             fields[name] = replace(fields[name], given_unit=fields[name].unit or next(iter(captions)))
+    if (
+        (rate := fields.get("rate"))
+        and not rate.unit
+        and len(paces := set(filter(None, map(pace_in_caption, above)))) == 1
+    ):
+        fields["rate"] = replace(rate, given_unit=paces.pop())
     return replace(table, fields=fields, others=others)
 
 
@@ -165,13 +176,13 @@ def _body(table: Table, header: Header) -> list[Line]:
         if (is_last and _ONLY_TOTAL.fullmatch(folded(first))) or _is_total(cells, kept, block):
             table.skipped.append(skipped)
             block, past_total = len(kept), True
-        elif cells == grid.rows[header.last][1] or (is_lone_text and first.startswith("#")):
-            table.skipped.append(skipped)
         elif (
-            is_lone_text
-            and _only_remarks(rows[k:])
-            and (past_total or len(first.split()) >= _WORDS_IN_A_FOOTER)
+            cells == grid.rows[header.last][1]
+            or (is_lone_text and first.startswith("#"))
+            or _is_a_rule(filled)
         ):
+            table.skipped.append(skipped)
+        elif is_lone_text and _only_remarks(rows[k:]) and (past_total or _is_longer_than_a_name(cells, kept)):
             if past_total:
                 table.skipped.append(skipped)
             else:
@@ -186,6 +197,18 @@ def _body(table: Table, header: Header) -> list[Line]:
             kept.append((line, cells))
             past_total = False
     return kept
+
+
+def _is_a_rule(filled: list[Cell]) -> bool:
+    """Say whether a row has only dashes or the like, as between a header and its rows."""
+    return all(isinstance(cell, str) and not cell.strip("-=_`~+ ") for cell in filled)
+
+
+def _is_longer_than_a_name(cells: list[Cell], kept: list[Line]) -> bool:
+    """A line or an item may have a name of several words, and no other cell."""
+    at = len(cells) - 1
+    names = (len(text_of(row[at]).split()) for _, row in kept if at < len(row))
+    return len(text_of(cells[at]).split()) >= max(_WORDS_IN_A_FOOTER, max(names, default=0) + 2)
 
 
 def _only_remarks(rows: list[Line]) -> bool:

@@ -10,7 +10,7 @@ from ....core.records import shown
 from ....files.doubts import Choice, Question, such_as
 from ....files.grids import Cell, folded, key_of, text_of
 from ....files.written_numbers import UNITS, NumberReader
-from ..cells.measures import Measure, measure_named, measure_of_pace, measure_of_quantity
+from ..cells.measures import Measure, measure_named, measure_of_pace, measure_of_quantity, unknown_unit
 from ..cells.titles import SHIFT, parsed_title
 from ..settings import TableSettings
 from .columns import Column, Measured, Table, is_number
@@ -158,7 +158,8 @@ def _pace(
             )
     amount, measure = numbers.amount(cell), measure_of_pace(text, is_rate)
     if is_rate:
-        if not title.unit and re.search(r"/|\b(per|pro|je|par|por)\b", folded(text)):
+        has_other_unit = re.search(r"/|\b(per|pro|je|par|por)\b", folded(text)) or unknown_unit(text)
+        if not title.unit and has_other_unit:
             raise Question(
                 "its title names no unit of time that we know", such_as("column_unit", "pcs/h", column.title)
             )
