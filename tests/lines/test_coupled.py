@@ -10,7 +10,7 @@ import pytest
 import mipsched
 from mipsched.core.errors import InputError, ScheduleFault
 from mipsched.core.schedule import Schedule
-from mipsched.lines import Crew, Line, Link, Order, Plant, Tool, repaired, sequences_of, timed
+from mipsched.lines import Cleaning, Crew, Line, Link, Order, Plant, Tool, repaired, sequences_of, timed
 from mipsched.lines.causes import Cause, waited_for
 from mipsched.lines.check import check
 from mipsched.lines.document import from_json, to_json
@@ -185,3 +185,14 @@ def test_the_commands(cli, tmp_path):
     assert solved["status"] == "optimal" and (tmp_path / "plan.png").stat().st_size
     cli("check", "dairy.json", "result.json")
     assert "capacity" in cli("bounds", "dairy.json", "--time-limit", 2).stdout
+
+
+def test_a_plan_whose_only_fault_is_a_needless_cleaning_is_repaired():
+    line = Line("Vat", cleaning=Cleaning(500, 45))
+    jobs = [Order("A", durations={"Vat": 20}, start=0), Order("B", durations={"Lab": 20})]
+    plant = Plant([line, Line("Lab")], jobs)
+    rows = [
+        {"job": "A", "machine": "Vat", "start": 0, "end": 20, "cleaned": True},
+        {"job": "B", "machine": "Lab", "start": 0, "end": 20},
+    ]
+    assert check(plant, repaired(plant, Schedule(rows), 30)).objective >= 40

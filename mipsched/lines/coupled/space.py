@@ -88,6 +88,7 @@ class CoupledWalk:
     def __init__(self, space: CoupledSpace, draft: np.ndarray, weights: Weights) -> None:
         self._space, self._state = space, state_of(space.plant, draft, weights)
         self.totals = self._state.totals
+        self._state.best[:] = self._state.placed  # it may be asked for before any sweep
 
     def account(self, weights: Weights) -> None:
         placed = self._state.placed

@@ -349,7 +349,7 @@ class _Compiler:
                 self._ticks(row.start or 0),
                 self._ticks(row.end or 0),
                 None if row.lateness is None else row.lateness > 0,
-                row.cleaned,
+                row.cleaned and each.id not in progress.running and not progress.has_begun_changeover(row),
             )
             for j, each in enumerate(self.operations)
             if (row := progress.rows.get(each.id))

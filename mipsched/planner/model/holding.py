@@ -34,7 +34,13 @@ def hold_in_place(plant: TickedPlant, progress: Progress, account: Account, orig
                     _keep_running(plant, m, j, start // tick)
                 sequences.setdefault(m, []).append((j, start // tick))
         if (coming := progress.next_up.get(line.name)) and line.available * tick <= progress.now:
-            _credit_changeover(plant, m, position[coming], (progress.rows[coming].start or 0) // tick)
+            row = progress.rows[coming]
+            if progress.has_begun_changeover(row):
+                done = line.hours.worked(plant.clock, row.changeover_start or 0, progress.now)
+                _leave_only(
+                    plant, m, position[coming], max((row.changeover or 0) - done, 0) // tick, row.cleaned
+                )
+            _credit_changeover(plant, m, position[coming], (row.start or 0) // tick)
     delayed = _freeze(plant, sequences, progress.now // tick) if sequences else []
     if delayed := [j for j in delayed if plant.orders[j].job.id not in progress.running]:
         cause = (
@@ -56,6 +62,23 @@ def _keep_running(plant: TickedPlant, m: int, j: int, start: int) -> None:
         first_costs=nothing,
     )
     plant.orders[j] = order._replace(job=replace(order.job, release=start), start=None)
+
+
+def _leave_only(plant: TickedPlant, m: int, j: int, rest: int, is_cleaning: bool) -> None:
+    """Go on with a changeover that the plan had begun. A cleaning is finished whichever order comes next."""
+    line, family = plant.lines[m], plant.orders[j].family
+    times, rules = line.first_times.copy(), dict(line.rules)
+    if is_cleaning and "cleaning" in rules:
+        times[times >= 0], rules["cleaning"] = (
+            np.maximum(times[times >= 0], rest),
+            replace(rules["cleaning"], since=0),
+        )
+    elif not 0 <= rest < times[family]:
+        return
+    times[family] = rest
+    plant.lines[m] = line._replace(
+        family=f"changing to {plant.families[family]}", first_times=times, rules=rules
+    )
 
 
 def _credit_changeover(plant: TickedPlant, m: int, j: int, start: int) -> None:

@@ -62,6 +62,16 @@ class Progress:
         self.frozen = {line: [name for name in names if name in lines] for line, names in self.frozen.items()}
         self.next_up = {line: name for line, name in self.next_up.items() if name in lines}
 
+    def has_begun_changeover(self, row: PlanRow) -> bool:
+        """Say whether the plan had begun the changeover or the cleaning for a line's next order."""
+        is_next = self.next_up.get(row.line or "") == row.job
+        return (
+            is_next
+            and bool(row.changeover)
+            and row.changeover_start is not None
+            and row.changeover_start < self.now
+        )
+
     def running_on(self, line: str) -> list[str]:
         return [order for order, (its, _) in self.running.items() if its == line]
 

@@ -7,7 +7,7 @@ from mipsched import InputError
 from mipsched.lines import Cleaning, Link
 from mipsched.planner.writing.templates import staged_template
 from mipsched.planner.writing.workbooks import write_workbook
-from tests.planner.helpers import at, book, changeover, moments, rows_of, warning
+from tests.planner.helpers import at, book, changeover, moments, rows_of, solved, warning
 
 STOOLS = "Order,Operation,Line,Duration,Wait (h),Release,Due\n"
 STOOLS += (
@@ -152,3 +152,16 @@ def test_the_three_stage_example_is_planned_checked_and_planned_again(tmp_path):
             assert row["start"] == was[job]["start"] if was[job]["start"] < now else row["start"] >= now
         mipsched.save(later, again, plan)
         was = rows
+
+
+@pytest.mark.parametrize("minute", [50, 75, 90])
+def test_a_cleaning_that_has_begun_is_not_begun_again(tmp_path, minute):
+    sheets = {
+        "Orders": "Order,Duration,Due\nJ,150,2028-05-08 08:30\nK,60,2028-05-08 10:15\nL,60,2028-05-08 11:15\n",
+        "Lines": "Line,Clean every,Cleaning time\nVat,200,45\n",
+    }
+    first = book(**sheets)
+    mipsched.save(first, solved(first), plan := tmp_path / "plan.xlsx")
+    later = book({"previous": plan, "now": at(0, 8, minute), "freeze": "1h"}, **sheets)
+    starts = [row["start"] for row in rows_of(later).values()]
+    assert (starts, later.warnings) == ([at(0, 9, 15), at(0, 10, 15)], [])
