@@ -91,6 +91,8 @@ def solve_within(
 
     def work() -> None:
         found.accept(method_label(method), instance, chosen)
+        if getattr(instance, "extra", None) and not getattr(instance, "variant", None):
+            run.note("The instance has `extra` data, which no rule or cost follows without --variant.")
         if warm_start is not None:
             _warm_up(run, warm_start, starter, warm_start_time)
         else:

@@ -195,3 +195,9 @@ def test_a_study_runs_the_variant_and_repeats_its_runs_when_that_changes(cli, tm
     with (tmp_path / "campaigns.py").open("a") as file:
         file.write("# edited\n")
     assert not before & {task.key for task in read_plan(study).tasks}
+
+
+def test_further_data_without_its_variant_is_noted():
+    instance = mipsched.generate("loose", 3)
+    vars(instance)["extra"] = {"before": [["J1", "J2"]]}
+    assert any("without --variant" in note for note in mipsched.solve(instance, time_limit=5).notes)

@@ -27,7 +27,7 @@ def hand_over(way: str, path: str) -> None:
     if way == "appsi":
         Highs().set_instance(formulation.parts.build(instance))
     else:
-        highs.loaded(Session(formulation, instance, mipsched.Options(), Budget()).matrix, {})
+        highs.loaded(Session(formulation, instance, formulation.options(), Budget()).matrix, {})
     print(time.perf_counter() - began)
 
 

@@ -294,6 +294,11 @@ def test_general_integers_in_identical_blocks_are_proved_by_their_totals(unaided
     ) and "proved by HiGHS undecomposed" not in marks
 
 
-@pytest.mark.slow
-def test_an_endless_tree_is_ended_by_highs_and_the_result_says_so():
+def test_an_endless_tree_is_ended_by_highs_and_the_result_says_so(monkeypatch):
+    def endless(self, incumbent, budget, on_bound):
+        while not budget.expired:
+            on_bound(-math.inf, 1)
+
+    monkeypatch.setattr("mipsched.decomposition.dantzig_wolfe.DantzigWolfe.close_gap", endless)
+    monkeypatch.setattr("mipsched.lab.decompose.subjects._SECONDS_BEFORE_HIGHS", 0.1)
     assert {"optimal", "proved by HiGHS undecomposed"} <= set(hold_to_the_optimum(5020, "dantzig-wolfe"))

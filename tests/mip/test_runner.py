@@ -254,9 +254,8 @@ def test_other_code_of_the_users_that_hangs_is_named_too(tmp_path):
         while True:
             pass
 
-    assert (
-        "`for_ever` of the warm start" in mipsched.solve(INSTANCE, time_limit=2, warm_start=for_ever).notes[0]
-    )
+    notes = mipsched.solve(INSTANCE, time_limit=2, warm_start=for_ever).notes
+    assert any("`for_ever` of the warm start" in note for note in notes), notes
     (path := tmp_path / "mine.py").write_text("while True:\n    pass\n")
     with pytest.raises(Refusal, match="still being loaded"):
         mipsched.solve(INSTANCE, path, time_limit=0.1)

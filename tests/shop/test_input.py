@@ -56,7 +56,7 @@ def test_every_public_file_goes_to_its_own_problem(data):
         folder = path.parent.name
         if (
             path.is_file()
-            and folder != "tsplib"
+            and folder not in ("tsplib", "gcg_models")
             and path.suffix not in (".md", ".csv")
             and not path.name.startswith(NO_INSTANCES)
         ):
