@@ -202,7 +202,7 @@ def main() -> None:
     parser.add_argument("data", type=Path, nargs="?", help="the folder that holds gcg_models/")
     parser.add_argument("--gcg", metavar="PYTHON")
     parser.add_argument("--time-limit", type=float, default=60)
-    parser.add_argument("--jobs", type=int, default=7, help="for the formulations")
+    parser.add_argument("--jobs", type=int, default=6, help="for the formulations")
     parser.add_argument("--only", choices=PARTS)
     given = parse_arguments(parser, jobs=2)
     if given.data and given.only in (None, "gcg") and not given.tiny:

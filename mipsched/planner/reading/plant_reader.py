@@ -375,7 +375,7 @@ def _doubts_of_work(
     orders: Table, steps: Sequence[Step], open_ones: Table, operations: list[Operation]
 ) -> Iterator[Doubt]:
     grid = open_ones.grid
-    if empty := [each for each in operations if each.work and not min(map(sum, each.work.values()))]:
+    if empty := [each for each in operations if not all(map(any, each.work.values()))]:
         yield grid.doubt(f"order(s) {listed([each.id for each in empty])} take no time", empty[0].row)
     for column in filter(None, map(open_ones.fields.get, ("processing_time", "quantity"))):
         pairs = zip(orders.lines, steps, strict=True)

@@ -36,7 +36,7 @@ _AS_USUAL = {
 }
 
 _MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
-_ROW, _VALUE, _FORMULA, _INLINE = (_MAIN + tag for tag in ("row", "v", "f", "is"))
+_ROW, _VALUE, _FORMULA, _INLINE, _TEXT = (_MAIN + tag for tag in ("row", "v", "f", "is", "t"))
 
 
 def grids(source: Source, archive: zipfile.ZipFile, when_long: Guard) -> Iterator[Grid]:
@@ -173,8 +173,10 @@ class _Cells:
 
 def _inline_text(element: Any) -> str:
     """A phonetic reading beside the text is no part of it."""
+    if element is not None and len(element) == 1 and element[0].tag == _TEXT:
+        return element[0].text or ""
     runs = () if element is None else (element, *element.findall(f"{_MAIN}r"))
-    return "".join(run.findtext(f"{_MAIN}t") or "" for run in runs)
+    return "".join(run.findtext(_TEXT) or "" for run in runs)
 
 
 def _without_strict_names(archive: zipfile.ZipFile) -> bytes | None:
