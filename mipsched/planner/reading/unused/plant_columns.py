@@ -98,7 +98,7 @@ def doubt_the_current_family(lines: Table, has_changeovers: bool) -> Iterator[Do
         return
     if not has_changeovers or any(re.search(r"[;,] ?[^\W\d]", text) for text in column.texts):
         cause = "it is read as what a line is set up for, and not as all that it can make"
-        yield column.doubt(cause, None, column.to_ignore())
+        yield column.doubt(cause, None, column.read_as("family", "that is right"), column.to_ignore("not"))
 
 
 def slips(column: Column, wanted: Collection[str]) -> Iterator[Doubt]:

@@ -38,7 +38,7 @@ def account_for_the_plant(
             account.doubts += (doubt for doubt in doubts if doubt.column not in joined)
         if table.grid.role == "routings":
             account.doubts += slips(table.fields["item"], set(orders.texts("item")))
-        if table.grid.role == "lines":
+        if table.grid.role == "lines" and "family" not in settings.for_table(table.grid, "lines").column:
             account.doubts += doubt_the_current_family(table, bool(sheets.changeovers))
         account.doubts += guessed_calendar(table.grid, settings)
         account.doubts += _of_resources(table, operations, lines)
