@@ -35,6 +35,7 @@ def test_a_systems_ordinary_columns_give_no_warning(export, has_lines):
         ("Shop floor", "running|-|-|finished"),
         ("Mould reference", "M1|M1|M2|M2"),
         ("Hold reason", "|credit||"),
+        ("Difficulty", "1.5|0.8|1.0|1.2"),
     ],
 )
 def test_an_unknown_title_does_not_make_a_column_harmless(title, cells):
@@ -107,6 +108,7 @@ def test_a_column_of_lines_counts_under_any_title():
         ("Lines", "Line,Never\nA,\nB,Nuts", "what can be made"),
         ("Lines", "Line,Product\nA,Nuts\nB,Plain", "all that it can make"),
         ("Lines", "Line,Note\nA,\nB,broken", "'broken'"),
+        ("Lines", "Line,Note\nA,no Nuts\nB,", "'no Nuts'"),
         ("Rules", "This,Never before\nNuts,Plain", "not used"),
         ("Press_info", "Press,Factor\nA,0.5", "not used"),
     ],
@@ -194,3 +196,21 @@ def test_a_slip_in_one_row_of_a_routing_does_not_drop_the_operation_in_silence()
 
 def test_a_row_of_dashes_is_no_line():
     assert lines_of(book(Orders="Order,Duration\n-,-\nK,5\n", Lines="Line,Count\nA,1\n---\n"), "K") == ["A"]
+
+
+@pytest.mark.parametrize(
+    ("orders", "sheets", "said"),
+    [
+        ("Duration,Place\nK,5,M1\nL,5,M2", {}, "'Place'"),
+        ("Duration,Line,Rack\nK,5,A,Blue one\nL,5,B,Blue one\nM,5,B,Red one", {}, "'Rack'"),
+        ("Duration,Line,Forming die\nK,5,A,D-7\nL,5,B,D-7", {}, "the tool"),
+        ("Quantity,Length (m),Speed (m/min)\nK,100,6,50", {}, "in m already"),
+        (
+            "Duration,Line\nK,5,L1\nL,5,L2",
+            {"Downtime": f"From,To,Reason\n{MORNING},L2 service\n"},
+            "L2 service",
+        ),
+    ],
+)
+def test_a_few_rows_are_enough_for_a_doubt(orders, sheets, said):
+    assert said in warning(book(Orders=f"Order,{orders}\n", **sheets))

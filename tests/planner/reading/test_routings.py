@@ -157,7 +157,8 @@ def test_the_three_stage_example_is_planned_checked_and_planned_again(tmp_path):
 @pytest.mark.parametrize("minute", [50, 75, 90])
 def test_a_cleaning_that_has_begun_is_not_begun_again(tmp_path, minute):
     sheets = {
-        "Orders": "Order,Duration,Due\nJ,150,2028-05-08 08:30\nK,60,2028-05-08 10:15\nL,60,2028-05-08 11:15\n",
+        "Orders": "Order,Duration,Due\n"
+        "J,150,2028-05-08 08:30\nK,60,2028-05-08 10:15\nL,60,2028-05-08 11:15\n",
         "Lines": "Line,Clean every,Cleaning time\nVat,200,45\n",
     }
     first = book(**sheets)

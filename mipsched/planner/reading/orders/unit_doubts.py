@@ -7,12 +7,13 @@ from ....core.records import shown
 from ....files.doubts import Doubt, such_as
 from ....files.grids import folded
 from ..cells.measures import measure_of_pace, measure_of_quantity, unknown_unit
-from ..tables.columns import Column, Table
+from ..tables.columns import Column, Table, is_number
 
 _OTHER_CLOCKS = re.compile(
     r"\b1 ?/ ?10+\b|\b0[.,]0?1\b|hundredths|tenths|industri|"
     r"\b(man|person|labou?r|mann|personen)[- ]?(h|min|stunden|day|tag)"
 )
+_OF_A_PIECE = re.compile("length|weight|mass|lange|gewicht|longueur|poids|peso")
 
 
 def doubts_of_units(orders: Table, rates: Table | None) -> Iterator[Doubt]:
@@ -30,6 +31,25 @@ def doubts_of_units(orders: Table, rates: Table | None) -> Iterator[Doubt]:
     paces = (table.fields.get(name) for table in tables for name in ("rate", "time_per_piece"))
     for pace in filter(None, paces):
         yield from _of_a_pair(quantity, pace, "quantity_unit" in orders.fields)
+        yield from _of_sizes(orders, quantity, pace)
+
+
+def _of_sizes(orders: Table, quantity: Column, pace: Column) -> Iterator[Doubt]:
+    """Beside a rate in kg/h and a weight for each piece, a bare quantity may well count pieces."""
+    paced = measure_of_pace(pace.unit_text, bool(pace.parsed.per))
+    is_bare = "quantity_unit" not in orders.fields and not measure_of_quantity(quantity.unit_text)
+    if not (paced and is_bare and quantity.mostly(is_number) and paced.dimension in ("mass", "length")):
+        return
+    for column in orders.others:
+        measure, is_free = measure_of_quantity(column.title), not (column.ignored or column in orders.used)
+        if (
+            is_free
+            and measure
+            and measure.dimension == paced.dimension
+            and _OF_A_PIECE.search(column.parsed.name)
+        ):
+            cause = f"it is not used: {shown(quantity.title)} is taken to be in {paced.name} already"
+            yield column.doubt(cause, None, column.to_ignore("that is right"), unused=column.title)
 
 
 def _of_a_pair(quantity: Column, pace: Column, has_units_beside: bool) -> Iterator[Doubt]:

@@ -41,6 +41,8 @@ _SHORTEST_NUMERIC_ID = 4
 _MOST_WORDS_IN_A_NAME = 3
 _MOST_NAMES = 60
 """A column with more different values names no lines."""
+_TOO_FEW_TO_REPEAT = 3
+"""So few orders may each have a line of their own."""
 _LARGEST_FACTOR = 128
 """Of cavities, passes or steps."""
 _FEWEST_OF_A_SYSTEM = 12
@@ -133,7 +135,10 @@ class OrderColumns:
         is_mere_text = is_one_text(column) and not any(
             map(column.mostly, (starts_as_number, is_yes_or_no, states_a_length))
         )
-        if says(words.HARMLESS, column.title) or is_mere_text:
+        is_one_tool = len(self._lines.names) > 1 and says(words.MAY_HOLD["tool"], column.title)
+        if says(words.HARMLESS, column.title) or (
+            is_mere_text and not (is_one_tool and _A_CODE.fullmatch(column.texts[0]))
+        ):
             return None
         if doubt := self._by_title(column):
             return doubt
@@ -207,6 +212,8 @@ class OrderColumns:
             return in_doubt(column, "it may hold what is done", column.read_as("done_quantity"))
         if "%" in column.title or any(text.endswith("%") for text in texts):
             return in_doubt(column, "it may hold what is done", column.read_as("percent_complete"))
+        if self._minds_shapes and "processing_time" not in fields and column.mostly(_is_near_one):
+            return in_doubt(column, "it may be a factor of the duration", column.read_as("efficiency"))
         is_whole = all(text.isascii() and text.isdigit() for text in texts)
         if column.parsed.measures_something_else or not (is_whole and self._minds_shapes):
             return None
@@ -238,17 +245,18 @@ class OrderColumns:
         ):
             fields = map(column.read_as, ("line", "tool", "status"))
             return in_doubt(column, "it may name lines or tools, or hold a status", *fields)
-        if not _is_shared(column) or self._goes_with(column, "family") or column.mostly(status_of):
+        if says(words.PROPERTIES, column.title) or column.mostly(status_of):
             return None
-        if says(words.PROPERTIES, column.title):
-            return None
-        if (self._minds_shapes and not self._lines.names) or column.mostly(
-            lambda cell: _A_CODE.fullmatch(str(cell))
-        ):
-            return in_doubt(
-                column, "it may name lines or tools", column.read_as("line"), column.read_as("tool")
-            )
-        return None
+        is_code = column.mostly(lambda cell: _A_CODE.fullmatch(str(cell)))
+        if _is_shared(column):
+            may_matter = is_code or (self._minds_shapes and len(self._lines.names) != 1)
+            may_matter &= not self._goes_with(column, "family")
+        else:
+            is_too_short = 1 < len(column.filled) == len(column.cells) <= _TOO_FEW_TO_REPEAT
+            may_matter = is_too_short and self._minds_shapes and not self._lines.names
+            may_matter &= column.parsed.name not in self._meanings.usual and (is_code or self._is_foreign)
+        choices = column.read_as("line"), column.read_as("tool")
+        return in_doubt(column, "it may name lines or tools", *choices) if may_matter else None
 
     def _varies_within_orders(self, column: Column) -> bool:
         orders = self._table.texts("id")
@@ -287,6 +295,10 @@ class OrderColumns:
 
 def _is_a_name(cell: object) -> bool:
     return len(str(cell).split()) <= _MOST_WORDS_IN_A_NAME
+
+
+def _is_near_one(cell: object) -> bool:
+    return bool(re.fullmatch(r"(0[.,][5-9]|1[.,][0-9])[0-9]?", str(cell)))
 
 
 def _is_shared(column: Column) -> bool:

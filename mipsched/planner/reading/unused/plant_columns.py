@@ -15,7 +15,7 @@ from ..tables.columns import Column, Table, is_number, is_time_of_day, states_a_
 from ..vocabulary import CURRENT, in_words
 from . import words
 from .left_over import cell_that_says, in_doubt, is_one_text, left_over
-from .words import says
+from .words import says, words_in
 
 _LIST = re.compile(r"\s*[,;/|\n]\s*")
 _IN_CELLS = {
@@ -48,6 +48,8 @@ def plant_columns(table: Table, products: Collection[str], lines: Collection[str
             yield in_doubt(column, "it may say what can be made, as only the orders and the rates do")
         elif role in ("tools", "crews") and _names_some(column, lines):
             yield in_doubt(column, "it may say which lines they serve")
+        elif remark := _names_what_its_row_does_not(table, column, products, lines):
+            yield in_doubt(column, f"it says {shown(remark)}")
         elif not kind and not _is_a_label(table, column):
             yield in_doubt(column, "it may hold a rule")
 
@@ -84,6 +86,20 @@ def _is_a_label(table: Table, column: Column) -> bool:
 
 def _names_some(column: Column, names: Collection[str]) -> bool:
     return column.mostly(lambda cell: all(key_of(part) in names for part in _LIST.split(text_of(cell))))
+
+
+def _names_what_its_row_does_not(
+    table: Table, column: Column, products: Collection[str], lines: Collection[str]
+) -> str | None:
+    """Return a remark that names a line in a row for all lines, or a product in a line's row."""
+    role = table.grid.role
+    if role == "lines" and says(words.NAMING, column.title):
+        return None
+    names = products if role == "lines" else lines if role in ("shifts", "breaks", "downtime") else ()
+    distinctive = {words_in(name) for name in names if len(name) > 1 and not name.isdigit()} - {""}
+    own = [""] * len(column.texts) if role == "lines" else table.texts("line")
+    remarks = {text: f" {words_in(text)} " for text, line in zip(column.texts, own, strict=True) if not line}
+    return next((text for text, said in remarks.items() if any(f" {n} " in said for n in distinctive)), None)
 
 
 def _differs_within_an_item(table: Table, column: Column) -> bool:

@@ -22,7 +22,7 @@ HARMLESS = _any_of(r"""
     priority prio prioritat priorite prioridad priorita rush urgent urgency expedite\w* hot vip abc rank
     planner scheduler controller disponent \w*steuerer supervisor responsible owner buyer user by rep manager
     engineer author creator assignee \w*bearbeiter ersteller erfasser \w*verantwortlich\w* vertreter
-    responsable responsabile
+    responsable responsabile leader foreman technician contractor instructions?
     company plant werk site facility subsidiary division department dept business organi[sz]ation org entity
     buchungskreis abteilung societe usine empresa planta stabilimento
     warehouse whse storage location bin dock unloading lager\w* magasin entrepot almacen magazzino
