@@ -57,7 +57,7 @@ def test_every_public_file_goes_to_its_own_problem(data):
         if (
             path.is_file()
             and folder not in ("tsplib", "gcg_models")
-            and path.suffix not in (".md", ".csv")
+            and path.suffix not in (".md", ".csv", ".jsonl")
             and not path.name.startswith(NO_INSTANCES)
         ):
             problem = mipsched.read(f"{path}{picks.get(folder, '')}").problem

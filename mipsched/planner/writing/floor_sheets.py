@@ -48,7 +48,14 @@ def line_sheets(floor: Floor, plan: Sheet) -> dict[str, Sheet]:
         if "change" in entry:
             entry["change"] = entry["change"] and entry["change"].split()[0]
         own.append(entry | {title: row[title] for title in filled if title not in entry})
-    return {line: _printed(rows) for line, rows in by_line.items() if rows}
+    arranged = _blanks_last if floor.is_coupled else list
+    return {line: _printed(arranged(rows)) for line, rows in by_line.items() if rows}
+
+
+def _blanks_last(rows: list[Row]) -> list[Row]:
+    """Where there are routings or tools, the page has no room for columns that say nothing."""
+    titles = sorted(rows[0], key=lambda title: title != "start" and not any(row[title] for row in rows))
+    return [{title: row[title] for title in titles} for row in rows]
 
 
 def _printed(rows: list[Row]) -> Sheet:

@@ -1,5 +1,6 @@
 """Writes xlsx workbooks in which users' text stays text."""
 
+import math
 import re
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -84,15 +85,23 @@ def column_widths(table: Sheet) -> list[int]:
     widths = []
     for index, title in enumerate(table.header):
         cells = (row[index] for row in table.rows[:200] if index < len(row) and row[index] is not None)
-        lengths = [len(str(cell)) - _unshown(cell) for cell in cells]
+        lengths = [_width_of(cell) for cell in cells]
         words = str(title or "").split() if table.printed else [str(title or "")]
         widths.append(max([2, *(len(word) + table.printed for word in words), *lengths]) + 2)
     return widths
 
 
-def _unshown(cell: Cell) -> int:
-    """A time's separators are narrow, and its seconds mostly left out."""
-    return (1 if cell.second else 4) if isinstance(cell, datetime) else 0
+def _width_of(cell: Cell) -> int:
+    """In digits. Capitals are wider, a time's separators narrower, and its seconds mostly left out."""
+    if isinstance(cell, str):
+        return len(cell) + math.ceil(sum(0.7 if c in "MW" else 0.2 for c in cell if c.isupper()))
+    return len(str(cell)) - ((1 if cell.second else 4) if isinstance(cell, datetime) else 0)
+
+
+def _height_of(texts: Iterable[tuple[Cell, int]]) -> int:
+    """Return the points for texts wrapped to their widths. Not every spreadsheet works that out."""
+    lines = (len(textwrap.wrap(str(text or ""), max(width - 2, 1))) for text, width in texts)
+    return _LINE_HEIGHT * max([1, *lines]) + 1
 
 
 def _squeezed(table: Sheet, widths: list[int]) -> list[int]:
@@ -119,10 +128,7 @@ def _lay_out(sheet: Any, table: Sheet, issued: str) -> set[int]:
         sheet.column_dimensions[get_column_letter(index + 1)].width = width
     if not table.printed:
         return set()
-    # Not every spreadsheet makes room for a title of several lines.
-    titles = zip(table.header, widths, strict=True)
-    lines = max(len(textwrap.wrap(str(title or " "), max(width - 3, 1))) for title, width in titles)
-    sheet.row_dimensions[1].height = _LINE_HEIGHT * max(lines, 1) + 1
+    sheet.row_dimensions[1].height = _height_of(zip(table.header, widths, strict=True))
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(widths))}{len(table.rows) + 1}"
     sheet.print_title_rows, sheet.page_setup.orientation, sheet.print_options.gridLines = (
         "1:1",
@@ -143,7 +149,10 @@ def _lay_out(sheet: Any, table: Sheet, issued: str) -> set[int]:
         )
     else:
         sheet.page_setup.scale, sheet.print_title_cols = 82, "A:A"
-    return {index for index, (width, needed) in enumerate(zip(widths, wanted, strict=True)) if width < needed}
+    wrapped = {k for k, (width, needed) in enumerate(zip(widths, wanted, strict=True)) if width < needed}
+    for line, row in enumerate(table.rows if wrapped and table.one_page_wide else (), 2):
+        sheet.row_dimensions[line].height = _height_of((row[k], widths[k]) for k in wrapped if k < len(row))
+    return wrapped
 
 
 def _written(sheet: Any, values: Iterable[Cell], styled: bool = False) -> Iterator[Any]:

@@ -12,6 +12,7 @@ from mipsched.core.budget import Budget
 from mipsched.core.registry import all_problems
 from mipsched.files.results import read_start
 from mipsched.planner.writing.plan_sheets import savings
+from mipsched.planner.writing.workbooks import Sheet, write_workbook
 from mipsched.single_machine import timed
 from mipsched.solving import solve_within
 from tests.browser import rendered
@@ -150,3 +151,13 @@ def test_a_lines_list_prints_its_tool_and_has_room_for_its_titles(tmp_path):
     sheet = load_workbook(tmp_path / "plan.xlsx")["Press"]
     assert "Mould" in [cell.value for cell in sheet[sheet.print_area.split("!")[1]][0]]
     assert sheet.row_dimensions[1].height > 30
+
+
+def test_capitals_get_a_wider_column_and_a_wrapped_text_a_higher_row(tmp_path):
+    table = Sheet(
+        ["a", "b", "c"], [["WM/0041", "wm/0041", "long text " * 30]], printed=True, one_page_wide=True
+    )
+    write_workbook(tmp_path / "list.xlsx", {"List": table})
+    sheet = load_workbook(tmp_path / "list.xlsx")["List"]
+    assert sheet.column_dimensions["A"].width > sheet.column_dimensions["B"].width
+    assert sheet.row_dimensions[2].height > 30
