@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ...core.problem import load
 from ...files.written_numbers import UNIT_WORDS
-from ...lines import Plant
+from ...lines import Plant, WorkingTime
 from ...single_machine.instance import SingleMachine
 from ...stewards import Steward
 from .account import Account
@@ -115,6 +115,16 @@ class PlantOrders(_FromTables, Plant):
 
     def time_text(self, time: int) -> str:
         return self.book.clock.text(time)
+
+    def extend_to(self, time: int) -> None:
+        """Let all work fit after `time`, as if a job were released then. For a plant that is new."""
+        self.working_time = tuple(
+            WorkingTime(line.calendar, line.available, time, own.horizon)
+            for line, own in zip(self.lines, self.working_time, strict=True)
+        )
+        if self.clock_horizon:
+            self.clock_horizon = self.clock_horizon._replace(end=self.clock_horizon.end + time)
+            del self.staffing
 
 
 def from_tables(instance: object) -> bool:

@@ -53,6 +53,10 @@ class WorkingHours:
 
     def worked(self, clock: Clock, begin: int, end: int) -> int:
         """Return the seconds of work between two times, which may lie before time 0."""
+        return sum(b - a for a, b in self.windows(clock, begin, end))
+
+    def windows(self, clock: Clock, begin: int, end: int) -> list[tuple[int, int]]:
+        """Return the stretches of work between two such times."""
         lead = max(-begin, 0)
         clock = replace(
             clock, tick="s", start=clock.earlier_start(lead) if lead and clock.start else clock.start
@@ -63,7 +67,7 @@ class WorkingHours:
             .calendar(clock, self.weeks_to_last_date(clock) + max(end + lead, 0) // _WEEK + 1)
         )
         windows = takewhile(lambda window: window[0] < end + lead, calendar.windows(begin + lead))
-        return sum(min(b, end + lead) - a for a, b in windows)
+        return [(a - lead, min(b - lead, end)) for a, b in windows]
 
     def worth(self, unit: str) -> int | None:
         """Return the seconds of work in a `d`, a `week` or a `shift`, if the usual shifts settle that."""

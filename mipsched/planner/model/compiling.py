@@ -1,12 +1,12 @@
 """From the model to an instance: what is still to do, in whole ticks and whole costs."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from itertools import chain
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -16,9 +16,9 @@ from ...files.written_numbers import UNITS
 from ...lines import Cleaning, Link
 from ...single_machine.instance import Job
 from .book import Book, Orders, Placement, PlantOrders, Previous
-from .calendars import Shift
 from .clock import Clock
-from .edits import Breakdown, ExtraShift, Pin, only
+from .edited import edited
+from .edits import Pin, only
 from .holding import hold_in_place
 from .plant import Operation, PlantModel, ProductionLine
 from .progress import progress_of
@@ -50,13 +50,19 @@ def compiled(model: PlantModel) -> Orders | PlantOrders:
     return _Compiler(model).instance()
 
 
+def compiled_plant(model: PlantModel, room_for: Sequence[int] = ()) -> PlantOrders:
+    """Return a plant, even of one machine. It has the ticks and the horizon for starts at `room_for`."""
+    return cast(PlantOrders, _Compiler(model, room_for).instance(TickedPlant.plant))
+
+
 class _Compiler:
-    def __init__(self, model: PlantModel) -> None:
-        self.model, self.account = model, model.account.copy()
+    def __init__(self, model: PlantModel, room_for: Sequence[int] = ()) -> None:
+        self.model = model = edited(model)
+        self.account, self.room_for = model.account.copy(), room_for
         self.progress = progress = progress_of(model, self.account)
         self.lead = -min([0, *(start for _, start in progress.running.values())])
         """By how much time 0 moves back, for work that began before it."""
-        self.lines = [self._with_edits(line) for line in model.lines]
+        self.lines = [replace(line, available=max(line.available, progress.now)) for line in model.lines]
         self.operations = self._that_can_run(self._with_pins(progress.open))
         if not self.operations:
             cause = "no order can run" if progress.open else "every order is done or cancelled"
@@ -77,25 +83,6 @@ class _Compiler:
             else each
             for each in operations
         ]
-
-    def _with_edits(self, line: ProductionLine) -> ProductionLine:
-        hours, clock = line.hours, self.model.clock
-        for edit in (*only(Breakdown, self.model.edits), *only(ExtraShift, self.model.edits)):
-            if edit.line in (None, line.name):
-                begin, end = clock.read(edit.start), None if edit.end is None else clock.read(edit.end)
-                if isinstance(edit, Breakdown):
-                    hours = hours.closed(begin, end)
-                elif hours.shifts and end is not None:
-                    days = [
-                        (clock.wall_time(at), min(end - at, UNITS["d"]))
-                        for at in range(begin, end, UNITS["d"])
-                    ]
-                    extra = (
-                        Shift(at.date(), at.hour * 3600 + at.minute * 60 + at.second, length)
-                        for at, length in days
-                    )
-                    hours = replace(hours, shifts=[*hours.shifts, *extra])
-        return replace(line, hours=hours, available=max(line.available, self.model.present.now))
 
     def _that_can_run(self, operations: list[Operation]) -> list[Operation]:
         """Keep work off a line that is down until further notice, unless it can end before that."""
@@ -139,7 +126,7 @@ class _Compiler:
         """Return a clock in whose ticks every time is whole."""
         clock, progress = self.model.clock, self.progress
         times = chain(
-            (self.model.present.now, self.lead),
+            (self.model.present.now, self.lead, *self.room_for),
             (row.start or 0 for row in progress.rows.values()),
             (each.fixed_start or 0 for each in self.operations),
             (start for _, start in progress.running.values()),
@@ -159,12 +146,14 @@ class _Compiler:
     def _ticks(self, seconds: int) -> int:
         return (seconds + self.lead) // self.tick
 
-    def instance(self) -> Orders | PlantOrders:
+    def instance(
+        self, build: Callable[[TickedPlant], Orders | PlantOrders] = TickedPlant.instance
+    ) -> Orders | PlantOrders:
         model, account, progress = self.model, self.account, self.progress
         plant = self._in_ticks(self._cost_scale())
         try:
             frozen = hold_in_place(plant, progress.moved_by(self.lead), account, model.origin)
-            instance = plant.instance()
+            instance = build(plant)
         except InputError as failure:
             raise Question(doubt_of(failure, origin=model.origin)) from None
         self._require_in_the_calendar(instance)
@@ -257,7 +246,10 @@ class _Compiler:
             for crew in model.crews
             if crew.shifts
         ]
-        return TickedPlant(model.name, self.clock, scale, setups.names, lines, orders, crews, model.tools)
+        reach = self._ticks(max(self.room_for)) if self.room_for else 0
+        return TickedPlant(
+            model.name, self.clock, scale, setups.names, lines, orders, crews, model.tools, reach
+        )
 
     def _line_rules(self, line: ProductionLine, scale: int) -> dict[str, Any]:
         """Return the fields of a `Line` that only some plants have."""

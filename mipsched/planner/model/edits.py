@@ -31,6 +31,14 @@ class Mark(Record):
     percent: float = Field(ge=0, le=100)
 
 
+class Waiver(Record):
+    """A hard rule of the tables that the planner has let go for one operation."""
+
+    kind: Literal["waiver"] = "waiver"
+    order: str
+    rule: Literal["deadline", "fixed start", "max wait"]
+
+
 class _Stretch(Record):
     line: str | None = None
     """With none, it holds for all."""
@@ -48,7 +56,7 @@ class ExtraShift(_Stretch):
     end: str
 
 
-Edit = Annotated[Pin | Mark | RushOrder | Breakdown | ExtraShift, Field(discriminator="kind")]
+Edit = Annotated[Pin | Mark | Waiver | RushOrder | Breakdown | ExtraShift, Field(discriminator="kind")]
 
 E = TypeVar("E")
 

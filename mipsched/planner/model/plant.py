@@ -177,6 +177,8 @@ class Present:
     plan: EarlierPlan | None = None
     is_followed: bool = False
     """Whether that plan was made from these very statuses, so that it has the later word."""
+    unfrozen: frozenset[str] = frozenset()
+    """The operations that the freeze leaves to the planner."""
 
 
 @dataclass(frozen=True)

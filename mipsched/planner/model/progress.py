@@ -53,7 +53,13 @@ class Progress:
     def moved_by(self, seconds: int) -> "Progress":
         """Return the same with later times, because time 0 has moved back."""
         running = {order: (line, start + seconds) for order, (line, start) in self.running.items()}
-        rows = {order: row._replace(start=(row.start or 0) + seconds) for order, row in self.rows.items()}
+        rows = {
+            order: row._replace(
+                start=(row.start or 0) + seconds,
+                changeover_start=None if row.changeover_start is None else row.changeover_start + seconds,
+            )
+            for order, row in self.rows.items()
+        }
         return replace(self, now=self.now + seconds, running=running, rows=rows)
 
     def keep_only(self, lines: Mapping[str, Collection[str]]) -> None:
@@ -204,7 +210,8 @@ class _Tracker:
         soon = [
             row.job
             for row in behind
-            if statuses[row.job] is Status.STARTED or (freeze and (row.start or 0) < now + freeze)
+            if statuses[row.job] is Status.STARTED
+            or (freeze and (row.start or 0) < now + freeze and row.job not in self._model.present.unfrozen)
         ]
         if line:
             progress.frozen[line] = soon

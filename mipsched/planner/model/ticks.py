@@ -60,6 +60,8 @@ class TickedPlant:
     orders: list[TickedOrder]
     crews: Sequence[tuple[str, Sequence[tuple[int, WorkingHours]]]] = ()
     tools: Mapping[str, int] = field(default_factory=dict)
+    reach: int = 0
+    """A time up to which a planner may move work, though no date of the tables lies so late."""
 
     def instance(self) -> Orders | PlantOrders:
         """Return the simplest instance that holds every rule."""
@@ -89,7 +91,9 @@ class TickedPlant:
         weeks = {id(hours): hours.weeks_to_last_date(self.clock) for hours in every}
         while True:
             plant, wanted = self._plant(weeks), dict(weeks)
-            ends = [int(time.end_at(time.horizon)) for time in plant.working_time]
+            if self.reach:
+                plant.extend_to(self.reach)
+            ends = _last_needed(plant, [weeks[id(line.hours)] for line in self.lines], self.reach)
             for hours, until in zip(every, chain(ends, repeat(max(ends))), strict=False):
                 had, reached = weeks[id(hours)], until * UNITS[self.clock.tick] // UNITS["week"] + 1
                 if (
@@ -97,8 +101,6 @@ class TickedPlant:
                     and had < _MOST_WEEKS
                     and not hours.repeats_weekly(self.clock, until)
                 ):
-                    # The horizon allows a period for each order that may not pause, so it grows with the
-                    # weeks.
                     wanted[id(hours)] = min(reached + reached // 4 + 1, _MOST_WEEKS)
             if wanted == weeks:
                 return plant
@@ -170,6 +172,30 @@ class TickedPlant:
             return None
         families[:] = _distinct([*families, line.family or "(start)"])
         return len(families) - 1
+
+
+def _last_needed(plant: PlantOrders, weeks: Sequence[int], reach: int) -> list[int]:
+    """Return, by line, how far a plan can reach. The horizon would not do, as it grows with the `weeks`.
+
+    An order that may not pause is allowed a week to wait for a shift, and so is each stop. Where lines depend
+    on each other, all work may run in a row, and wait as long again.
+    """
+    jobs, ends = plant.jobs, []
+    setups = max(int(times.max()) for times in plant.setup_time)
+    setups += max((line.cleaning.time for line in plant.lines if line.cleaning), default=0)
+    lags = sum(link.min_lag for job in jobs for link in job.after)
+    in_a_row = 2 * (int(plant.length.max(axis=0).sum()) + plant.size * setups) + lags
+    dates = (max(job.release, job.start or 0, job.due_from * bool(job.earliness_weight)) for job in jobs)
+    stops = (max([line.available, *chain(*line.calendar.closed[-1:])]) for line in plant.lines)
+    settled = max(reach, *dates, *stops)
+    for m, (line, time) in enumerate(zip(plant.lines, plant.working_time, strict=True)):
+        rigid, period = int(np.count_nonzero(plant.length[m, ~plant.pausable])), line.calendar.open_per_period
+        waits = rigid and rigid + 2 * len(line.calendar.closed)
+        needed = time.horizon - waits * (period - period // weeks[m])
+        if plant.is_coupled:
+            needed = min(needed, time.before(settled) + in_a_row + waits * (period // weeks[m]))
+        ends.append(int(time.end_at(needed)))
+    return ends
 
 
 def _distinct(names: list[str]) -> list[str]:

@@ -13,6 +13,7 @@ EDIT_TITLES = {
     "From": "start",
     "To": "end",
     "% complete": "percent",
+    "Rule": "rule",
 }
 ORDERS_OWN = "order's "
 """Stands before the title of a rush order's cell."""
