@@ -50,6 +50,7 @@ def command(
     print(address, flush=True)
     print(f"Your edits are kept in {board.store.folder}. Ctrl-C ends the board.", file=sys.stderr)
     compile_until_a_search(min(cores(), 2))
+    board.prepare()
     received: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda got, _: received.append(got))

@@ -1,187 +1,206 @@
-"""What a planner can do on the board. Each step makes a scenario, which is stored before it is shown."""
+"""What a planner can do on the board. A step succeeds whole or changes nothing."""
 
 import threading
-from collections.abc import Mapping, Sequence
+import time
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from datetime import datetime
-from functools import lru_cache
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ...core.errors import InputError, MipschedError, ScheduleFault, unknown_name
-from ...core.schedule import Schedule
+from ...core.errors import InputError, MipschedError, unknown_name
+from ...core.supervisor import started
 from ...files.doubts import doubt_of
 from ...files.source import Source
-from ..planning.moves import first_start, moved, sequences_in
-from ..planning.retiming import retimed
-from .plans import CheckedPlan, pins_on, plan_of, still_possible
-from .scenario import Pin, Replan, Scenario, Stretch, Tables, Upload
+from ..model.edits import Breakdown, ExtraShift, Waiver
+from ..planning.moves import made_room
+from . import editing
+from .changes import with_change
+from .exports import Proposal, proposed_export
+from .hints import OF_ONE_EXPORT
+from .history import History
+from .plant_forms import TypedTable, with_typed
+from .present import at_time, caught_up, set_to, time_on
+from .readings import CHOICES, Answer, Correction, answered, corrected
+from .scenario import Period, Sources, Upload
 from .search import Search
-from .store import Index, Store, digest
-from .tables import CHOICES, ScenarioTables, plain_name
-
-MOST_STEPS = 200
-"""That can be undone."""
-_OF_ONE_EXPORT = ("start", "current_family")
-"""Choices that are not remembered, since they change from one export to the next."""
+from .standing import Standing
+from .store import Store, digest
+from .tables import order_titles, plain_name
 
 
 class Board:
-    """Callers hold `lock`. A step that raises an error leaves all as it was."""
+    """Callers hold `lock`, and have it `catch_up` first. Times are `Clock.face`s."""
 
-    def __init__(self, store: Store) -> None:
-        self.store, self.lock, self._index = store, threading.RLock(), store.load()
-        self.scenario = store.scenario(self._index.history[-1]) if self._index.history else Scenario()
-        self.trial = store.scenario(self._index.trial) if self._index.trial else None
+    def __init__(self, store: Store, wall_clock: Callable[[], float] = time.time) -> None:
+        self.store, self.lock, self.wall_clock = store, threading.RLock(), wall_clock
+        self._history = History(store)
         self.search: Search | None = None
-        self.revision, self.problem, self.before = 0, "", None
-        self._tables = lru_cache(4)(lambda key: ScenarioTables(Scenario.model_validate_json(key), store.get))
-        self._checked: list[tuple[Scenario, CheckedPlan | None]] = []
-        blobs = [*self._index.history, *filter(None, [self._index.trial])]
-        store.keep_only([*blobs, *(file.blob for blob in blobs for file in store.scenario(blob).files)])
+        self.proposal: Proposal | None = None
+        """Other tables, which wait for an answer or for consent. The board is as it was meanwhile."""
+        self.revision, self.problem = 0, ""
+        """The latter says what went wrong with no request to answer."""
+        self._named: str | None = None
 
-    problem: str
-    """Why the last search gave no plan."""
-    before: CheckedPlan | None
-    """The plan before the last step, to say what that changed."""
+    @property
+    def standing(self) -> Standing:
+        return self._history.standing
+
+    @property
+    def trial(self) -> Standing | None:
+        return self._history.trial
 
     @property
     def can_undo(self) -> bool:
-        return bool(self._index.history)
+        return self._history.can_undo
 
-    def tables(self, scenario: Scenario | None = None) -> ScenarioTables:
-        """Return the tables of a scenario, by default the present one."""
-        return self._tables((scenario or self.scenario).tables_key)
+    def catch_up(self) -> None:
+        """Let now follow the clock. That is no step of its own, and waits for the end of a search."""
+        old = self.standing
+        if self.search or not (old.scenario.follows_clock and old.is_read):
+            return
+        if (now := time_on(old.clock, self.wall_clock())) > old.scenario.now:
+            try:
+                self._history.amend(at_time(old, now))
+            except MipschedError as failure:
+                self._history.amend(old.relabelled(follows_clock=False))
+                self.problem = f"Now no longer follows the clock: {failure}"
+            self.revision += 1
 
-    def plan(self, scenario: Scenario | None = None) -> CheckedPlan | None:
-        """Return a scenario's plan, if it has one that passes the checker."""
-        scenario = scenario or self.scenario
-        if not any(each is scenario for each, _ in self._checked):
-            plan = None
-            with suppress(MipschedError):
-                if scenario.plan:
-                    plan = CheckedPlan(self.tables(scenario).floor, scenario.plan, scenario.pins)
-            self._checked = [*self._checked[-3:], (scenario, plan)]
-        return next(plan for each, plan in self._checked if each is scenario)
-
-    def open(self, files: Sequence[tuple[str, bytes]]) -> None:
-        """Take new files.
-
-        If they are tables, they become the scenario, even if a column needs a choice first.
-        """
+    def open(self, files: Sequence[tuple[str, bytes]], needs_consent: bool = False, **more: bool) -> None:
+        """Take an export, or the files of another plant."""
         self._require_idle()
         uploads = [Upload(name=plain_name(name), blob=self.store.put(content)) for name, content in files]
         if not uploads:
             raise InputError("No file was given.")
-        new = Scenario(step=f"opening {uploads[0].name}", files=uploads, earlier=self._last_plan())
-        try:
-            grids = self.tables(new).uploaded
-        except InputError as failure:
-            if not _asks_for("encoding", failure):
-                raise
-            grids = []
-        remembered = (self.store.remembered(ScenarioTables.titles_of(grid)) for grid in grids if grid.rows)
-        self._read_anew(new.but(choices=next(filter(None, remembered), {})))
+        needs_consent &= self._has_work
+        self._propose(
+            proposed_export(self.standing, uploads, self.wall_clock, needs_consent=needs_consent, **more)
+        )
 
     def open_file(self, path: Path) -> None:
-        """Take a file that the user named at the start, unless the board already holds it, with its edits."""
-        content = Source.open(path).content
-        if [file.blob for file in self.scenario.files] != [digest(content)]:
-            self._commit(None)
-            self.open([(path.name, content)])
+        """Take the file that the command line names, unless the board has had it as it is."""
+        content, history = Source.open(path).content, self._history
+        blob = digest(content)
+        if not history.can_undo or not (blob == history.named if history.named else blob in history.files):
+            history.set_trial(None)
+            self._named = blob
+            self.open([(path.name, content)], needs_consent=True)
+
+    def revise(
+        self, afresh: bool | None = None, kept: list[str] | None = None, now: int | None = None
+    ) -> None:
+        """Say how the proposed export is to be taken."""
+        proposal = self._require_proposal()
+        if afresh is not None and afresh != proposal.afresh and proposal.is_export:
+            proposal = proposed_export(
+                self.standing, proposal.sources.files, self.wall_clock, needs_consent=True, afresh=afresh
+            )
+        given = {"kept": kept, "now": now}
+        self._propose(proposal.but(**{name: value for name, value in given.items() if value is not None}))
+
+    def consent(self, take: bool) -> None:
+        """Let the proposed tables take effect, or drop them."""
+        if (proposal := self.proposal) and take:
+            proposal = proposal if proposal.old is self.standing else proposal.but(old=self.standing)
+            if proposal.outcome.question:
+                raise proposal.outcome.question
+            self._take(proposal.outcome)
+        self._settle()
 
     def choose(self, choices: Mapping[str, Any]) -> None:
-        """Read the files with other settings, and remember those for tables with the same titles."""
-        self._require_idle()
+        """Read the tables with these settings, in place of all that were given so."""
         for name in choices.keys() - set(CHOICES):
             raise InputError(unknown_name("setting", name, CHOICES))
-        choices = {name: value for name, value in choices.items() if value}
-        earlier = self._last_plan()
         self._read_anew(
-            self.scenario.but(step="changing a setting", choices=choices, plan=None, earlier=earlier)
+            lambda sources: sources.but(choices={name: each for name, each in choices.items() if each})
         )
-        with suppress(InputError):
-            lasting = {name: value for name, value in choices.items() if name not in _OF_ONE_EXPORT}
-            self.store.remember(ScenarioTables.titles_of(self.tables().sheets.orders), lasting)
 
-    def _read_anew(self, new: Scenario) -> None:
-        for _ in range(2):
-            try:
-                new = self._with_pins(new)
-            except InputError as failure:
-                if _asks_for("start", failure) and "start" not in new.choices:
-                    new = new.but(choices={**new.choices, "start": f"{datetime.now():%Y-%m-%d %H}:00"})
-                    continue
-            break
-        self._commit(new)
+    def answer(self, answer: Answer) -> None:
+        """Settle a doubt."""
+        self._read_anew(lambda sources: answered(sources, answer))
+
+    def correct(self, correction: Correction) -> None:
+        """Say how something is to be read, or take that back."""
+        self._read_anew(lambda sources: corrected(sources, correction))
+
+    def set_up(self, tables: Sequence[TypedTable]) -> None:
+        """Change some of the plant's tables at once."""
+        old = self._require_read()
+        if (sources := with_typed(old.tables, tables)) != old.scenario.sources:
+            outcome = Proposal(old, sources, self.wall_clock, "changing the plant").outcome
+            if outcome.question:
+                raise outcome.question
+            self._take(outcome)
 
     def solve(self, seconds: float) -> None:
-        """Plan around the pins, going on from the present plan."""
-        self._start(self.scenario.but(step="planning"), self.plan(), seconds)
+        """Plan from now around the pins, going on from the present plan. A second call changes nothing."""
+        if self.search is None or self.search.is_trial:
+            self._take_any_proposal()
+            self._start(self._require_read().relabelled(step="planning"), seconds)
 
     def stop(self) -> None:
         """End the search. Its best plan is kept."""
         if self.search:
             self.search.budget.stop()
 
-    def replan(self, now: int, freeze: int, seconds: float) -> None:
-        """Plan again from `now`, going on from the present plan, or else from that of the last files."""
-        if not (previous := self._last_plan()):
-            raise InputError("There is no plan to go on from yet.")
-        new = self.scenario.but(
-            step="planning again from now",
-            replan=Replan(previous=previous, now=now, freeze=freeze),
-            earlier=None,
-        )
-        self._start(self._with_pins(new), None, seconds)
+    def set_now(self, now: int | None = None, freeze: int | None = None) -> None:
+        """Hold now at a time, or with None let it follow the clock. What starts within `freeze` stays put."""
+        self._take(self._at(now, freeze))
 
-    def what_if(
-        self, order: dict[str, str] | None, downtime: Stretch | None, shift: Stretch | None, seconds: float
-    ) -> None:
-        """Plan with a further order, breakdown or shift, beside the present plan."""
-        plan, old = self._require_plan(), self.scenario
-        for stretch in filter(None, (downtime, shift)):
-            self._line(stretch.line or plan.floor.lines[0])
-            if stretch.end <= stretch.start:
-                raise InputError("It must end after it begins.")
-        added = {"orders": order, "downtime": downtime, "shifts": shift}
-        step = "adding " + ("a rush order" if order else "a breakdown" if downtime else "a shift")
-        new = old.but(
-            step=step, **{name: [*getattr(old, name), each] for name, each in added.items() if each}
-        )
-        self._start(self._with_pins(new), plan, seconds, is_trial=True)
+    def replan(self, now: int, freeze: int, seconds: float) -> None:
+        """Set now and plan from there, as one step."""
+        self._take_any_proposal()
+        self._start(self._at(now, freeze).relabelled(step="planning again from now"), seconds)
+
+    def edit(self, key: str | None = None, **given: Any) -> None:
+        """Add a rush `order`, `downtime` or a `shift`, in place of the edit `key`. The rest makes room."""
+        self._take(self._edited(self._require_read(), key, **given))
+
+    def what_if(self, seconds: float, key: str | None = None, **given: Any) -> None:
+        """As `edit`, but plan anew, and show that beside the present plan."""
+        self._start(self._edited(self._require_plan(), key, **given), seconds, is_trial=True)
 
     def decide(self, keep: bool) -> None:
         """Keep the what-if, or drop it."""
         if self.search:
             raise InputError("Stop the search first.")
-        self._commit(self.trial if keep else None)
+        if keep and self.trial:
+            self._take(caught_up(self.trial, self.standing))
+        elif self.trial:
+            self._history.set_trial(None)
+            self._settle()
 
-    def move(self, order: str, line: str, start: int) -> None:
-        """Pin an order at the first time from `start` at which its line could begin it."""
-        plan, job, m = self._require_plan(), self._job(order), self._line(line)
-        floor = plan.floor
-        pin = Pin(line=line, start=floor.clock.face(first_start(floor, job, m, floor.clock.ticks_of(start))))
-        pins = {**self.scenario.pins, order: pin}
-        self._edit(f"pinning {order}", pins, moved(floor, plan.schedule, job, pins_on(floor, pins)))
+    def remove(self, key: str | None = None) -> None:
+        """Remove an edit, or all that are over."""
+        old = self._require_read()
+        self._take(editing.without(old, editing.edit_named(old, key)) if key else editing.tidied(old))
 
-    def unpin(self, order: str | None) -> None:
-        """Free an order, or all. The sequence stays, and gets its best times."""
-        plan = self._require_plan()
-        pins = {name: pin for name, pin in self.scenario.pins.items() if order not in (None, name)}
-        schedule = retimed(plan.floor, sequences_in(plan.floor, plan.schedule), pins_on(plan.floor, pins))
-        self._edit(f"unpinning {order or 'all'}", pins, schedule)
+    def move(self, order: str, line: str, start: int, insist: bool = False) -> None:
+        """Pin an operation at the first time from `start` at which its line can begin it."""
+        old = self._require_plan()
+        self._take(editing.pinned(old, order, line, old.clock.ticks_of(start), insist))
+
+    def unpin(self, order: str | None = None) -> None:
+        """Free an operation, or all."""
+        self._take(editing.unpinned(self._require_read(), order))
+
+    def mark(self, order: str, percent: float | None, line: str | None = None) -> None:
+        """Say how far an operation has got by now."""
+        self._take(editing.with_mark(self._require_read(), order, percent, line))
+
+    def waive(self, waiver: Waiver) -> None:
+        """Let one of an operation's hard rules go."""
+        self._take(editing.with_waiver(self._require_read(), waiver))
 
     def undo(self) -> None:
-        """Go back one step."""
+        """Go back one step. The hours that the clock has run since are not undone."""
         self._require_idle()
-        history = self._index.history[:-1]
-        scenario = self.store.scenario(history[-1]) if history else Scenario()
-        self._become(Index(history=history), scenario, None)
-
-    def write_orders(self, path: Path) -> None:
-        """Write the orders and the plant's tables with every edit, as a workbook."""
-        self.tables().write(path, self.scenario.pins)
+        if self.can_undo:
+            old = self.standing
+            self._history.amend(caught_up(self._history.before_the_last(), old), steps=2)
+            self._remember(old)
+        self._settle()
 
     def close(self, signal: int) -> None:
         """Keep the best plan of any search, and give up the folder. The caller must not hold `lock`."""
@@ -189,57 +208,143 @@ class Board:
             search.finish(signal)
         self.store.close()
 
-    def _last_plan(self) -> Tables | None:
-        """Return the present plan's sheets, or else those of the last files' plan."""
-        plan = self.plan()
-        return plan.as_tables() if plan else self.scenario.earlier
+    def prepare(self) -> None:
+        """Have ready, in the background, what the first move would otherwise wait for."""
 
-    def _with_pins(self, new: Scenario) -> Scenario:
-        """Return a scenario with those of the present pins that its tables still allow."""
-        return new.but(pins=still_possible(self.tables(new).floor, self.scenario.pins))
+        def rehearse(standing: Standing) -> None:
+            with suppress(MipschedError):
+                if (plan := standing.plan) and plan.floor.is_coupled:
+                    made_room(plan.floor, plan.schedule, plan.pins, ())
 
-    def _edit(self, step: str, pins: dict[str, Pin], schedule: Schedule) -> None:
-        old = self.scenario.plan
-        assert old is not None
-        plan = plan_of(self.tables().floor, schedule, old.bound, old.bound_pins)
-        self._commit(self.scenario.but(step=step, pins=pins, plan=plan))
+        started(partial(rehearse, self.standing))
 
-    def _start(
-        self, scenario: Scenario, before: CheckedPlan | None, seconds: float, is_trial: bool = False
-    ) -> None:
+    @property
+    def _has_work(self) -> bool:
+        scenario = self.standing.scenario
+        return self.standing.is_read and bool(scenario.rows or scenario.edits or scenario.sources.typed)
+
+    def _take_any_proposal(self) -> None:
+        """Whoever asks for a plan after opening files means those."""
+        if self.proposal:
+            self.consent(True)
+
+    def _read_anew(self, change: Callable[[Sources], Sources]) -> None:
         self._require_idle()
-        if not scenario.files:
+        if not (self.proposal or self.standing.scenario.sources.files):
             raise InputError("Open a file first.")
-        self.search = Search(scenario, self.tables(scenario), before, seconds, is_trial, self._searched)
-        self.revision, self.problem, self.before = self.revision + 1, "", None
+        own = Proposal(
+            self.standing,
+            self.standing.scenario.sources,
+            self.wall_clock,
+            "changing how the tables are read",
+        )
+        proposal = self.proposal or own
+        if (sources := change(proposal.sources)) != proposal.sources:
+            self._propose(proposal.but(sources=sources, old=self.standing))
+
+    def _propose(self, proposal: Proposal) -> None:
+        """Tables that leave a question open take the place of nothing that could be planned."""
+        question = proposal.outcome.question
+        if (
+            question
+            and self._has_work
+            and not proposal.needs_consent
+            and not doubt_of(question).choices
+            and proposal.is_export
+        ):
+            raise question
+        if proposal.needs_consent or (question and self.standing.is_read):
+            self.proposal, self.revision, self.problem = proposal, self.revision + 1, ""
+        else:
+            self._take(proposal.outcome)
+
+    def _at(self, face: int | None, freeze: int | None) -> Standing:
+        old = self._require_read()
+        if face is None and old.clock.start is None:
+            raise InputError("The tables have no dates, so now cannot follow the clock.")
+        now = time_on(old.clock, self.wall_clock()) if face is None else old.clock.ticks_of(face)
+        if now < 0 and face is not None and old.clock.start:  # the tables must begin sooner
+            sources = old.scenario.sources
+            sources = sources.but(choices={**sources.choices, "start": old.clock.written(now)})
+            if (old := Proposal(old, sources, self.wall_clock, "").outcome).question:
+                raise old.question
+        freeze = old.scenario.freeze if freeze is None else freeze
+        new = set_to(old, max(now, 0), follows_clock=face is None, freeze=freeze)
+        return self.standing if new is old else with_change(self.standing, new, "setting now")
+
+    def _edited(
+        self,
+        old: Standing,
+        key: str | None,
+        order: dict[str, str] | None = None,
+        downtime: Period | None = None,
+        shift: Period | None = None,
+    ) -> Standing:
+        new, replaced = old, editing.edit_named(old, key) if key else None
+        if order:
+            new = editing.with_rush_order(new, order, replaced)
+        for kind, period in ((Breakdown, downtime), (ExtraShift, shift)):
+            if period:
+                start, end = (
+                    old.clock.ticks_of(period.start),
+                    None if period.end is None else old.clock.ticks_of(period.end),
+                )
+                new = editing.with_stretch(new, kind, period.line, start, end, replaced)
+        return new
+
+    def _start(self, standing: Standing, seconds: float, is_trial: bool = False) -> None:
+        if standing.floor is None:
+            raise InputError("There is no open order that could run, so there is nothing to plan.")
+        self.search = Search(standing, seconds, is_trial, self._searched)
+        self._settle()
         self.search.start()
 
-    def _searched(self, search: Search, outcome: Scenario | str) -> None:
+    def _searched(self, search: Search, outcome: Standing | str) -> None:
         with self.lock:
             self.search, self.revision = None, self.revision + 1
             try:
                 if isinstance(outcome, str):
                     raise InputError(outcome)
-                self._commit(*((None, outcome) if search.is_trial else (outcome,)))
-            except InputError as failure:
+                notes = (
+                    change.notes
+                    if (change := outcome.scenario.change) and outcome.scenario.step != "planning"
+                    else ()
+                )
+                outcome = with_change(self.standing, outcome, outcome.scenario.step, notes)
+                self.catch_up()
+                if search.is_trial:
+                    self._history.set_trial(outcome)
+                else:
+                    self._take(caught_up(outcome, self.standing))
+                    self.prepare()
+            except MipschedError as failure:
                 self.problem = str(failure)
 
-    def _commit(self, scenario: Scenario | None, trial: Scenario | None = None) -> None:
-        blob, trial_blob = (
-            self.store.put(each.model_dump_json().encode()) if each else None for each in (scenario, trial)
-        )
-        history = [*self._index.history, blob][-MOST_STEPS:] if blob else self._index.history
-        self._become(Index(history=history, trial=trial_blob), scenario or self.scenario, trial)
+    def _take(self, new: Standing) -> None:
+        if new is not (old := self.standing):
+            self._history.add(new)
+            self._remember(old)
+        self._settle()
 
-    def _become(self, index: Index, scenario: Scenario, trial: Scenario | None) -> None:
-        self.store.save(index)
-        is_comparable = scenario is not self.scenario and (scenario.files, scenario.replan) == (
-            self.scenario.files,
-            self.scenario.replan,
-        )
-        self.before = self.plan() if is_comparable else None
-        self._index, self.scenario, self.trial = index, scenario, trial
-        self.revision, self.problem = self.revision + 1, ""
+    def _settle(self) -> None:
+        if self._named:
+            self._history.set_named(self._named)
+        self.proposal, self._named, self.revision, self.problem = None, None, self.revision + 1, ""
+
+    def _remember(self, old: Standing) -> None:
+        """Any board then reads a table of orders with the same titles as this one does."""
+        sources, was = self.standing.scenario.sources, old.scenario.sources
+        if (sources.reading, sources.choices) != (was.reading, was.choices) and sources.files:
+            lasting = {name: each for name, each in sources.choices.items() if name not in OF_ONE_EXPORT}
+            with suppress(InputError):
+                self.store.remember(
+                    order_titles(self.standing.tables.sheets.orders), sources.but(choices=lasting)
+                )
+
+    def _require_proposal(self) -> Proposal:
+        if self.proposal is None:
+            raise InputError("No export is waiting.")
+        return self.proposal
 
     def _require_idle(self) -> None:
         if self.search:
@@ -247,22 +352,15 @@ class Board:
         if self.trial:
             raise InputError("Keep or drop the what-if first.")
 
-    def _require_plan(self) -> CheckedPlan:
+    def _require_read(self) -> Standing:
         self._require_idle()
-        if (plan := self.plan()) is None:
+        if not self.standing.scenario.sources.files:
+            raise InputError("Open a file first.")
+        if self.standing.question:
+            raise self.standing.question
+        return self.standing
+
+    def _require_plan(self) -> Standing:
+        if self._require_read().plan is None:
             raise InputError("There is no plan yet. Press Plan.")
-        return plan
-
-    def _job(self, order: str) -> int:
-        if (job := self.tables().floor.instance.position.get(order)) is None:
-            raise ScheduleFault(f"there is no order {order}")
-        return job
-
-    def _line(self, name: str) -> int:
-        if name not in (lines := self.tables().floor.lines):
-            raise InputError(unknown_name("line", name, lines))
-        return lines.index(name)
-
-
-def _asks_for(setting: str, failure: InputError) -> bool:
-    return any(choice.setting == setting for choice in doubt_of(failure).choices)
+        return self.standing

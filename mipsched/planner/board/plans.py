@@ -1,90 +1,123 @@
-"""A scenario's plan against its plant: the checked result, and the way back from a schedule."""
+"""A stored plan against its plant: what the checker finds in it, and the way back from a schedule."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
-from ...core.registry import problem_of
-from ...core.result import Result
+from ...core.errors import Violation
+from ...core.schedule import Row as ScheduleRow
 from ...core.schedule import Schedule, in_user_units
-from ...lines import Plant
-from ..planning.floor import Floor, Pins, Slot
-from ..planning.moves import Outcome, outcome_of
-from ..writing.plan_sheets import cell_text, further_sheets, plan_sheet
-from .scenario import Pin, Plan, Tables
+from ...lines.check import Inspection
+from ...single_machine.instance import START
+from ..planning.floor import Pins, PlantFloor, Slot, Slots
+from ..planning.reasons import Waits
+from ..planning.report import runs_since_cleaning
+from .scenario import Row
+
+PIN = "pin"
+"""The rule that a plan breaks where an operation is not where the planner has pinned it."""
 
 
-def pins_on(floor: Floor, pins: Mapping[str, Pin]) -> Pins:
-    """Return pins by the floor's positions and ticks."""
-    return {
-        floor.instance.position[order]: (floor.lines.index(pin.line), floor.clock.ticks_of(pin.start))
-        for order, pin in pins.items()
-    }
+class Ticks:
+    """The map between a scenario's seconds and the ticks of its plant, whose time 0 may lie earlier."""
+
+    def __init__(self, floor: PlantFloor, now: int) -> None:
+        self.length = floor.clock.seconds(1)
+        self._lead = floor.book.now * self.length - now
+
+    def of(self, seconds: int) -> int:
+        """Return the first tick at or after a time."""
+        return -(-(seconds + self._lead) // self.length)
+
+    def seconds(self, ticks: int) -> int:
+        return ticks * self.length - self._lead
 
 
-def still_possible(floor: Floor, pins: Mapping[str, Pin]) -> dict[str, Pin]:
-    """Return the pins whose orders are still to be planned, and free to start then on that line."""
-    kept = {}
-    for order, pin in pins.items():
-        job, start = floor.instance.position.get(order), floor.clock.ticks_of(pin.start)
-        if job is not None and pin.line in floor.lines and floor.fixed_start(job) is None:
-            line = floor.lines.index(pin.line)
-            is_closed = any(begin <= start < end for begin, end in floor.closed(line, start + 1))
-            if floor.runs[line, job] and start >= floor.jobs[job].release and not is_closed:
-                kept[order] = pin
-    return kept
+def schedule_of(floor: PlantFloor, ticks: Ticks, rows: Iterable[Row]) -> Schedule:
+    """Return the rows that the plant still has. Of a changeover that has begun, only the rest is planned."""
+    plant, now, found = floor.instance, floor.book.now, []
+    for row in rows:
+        if row.job in plant.position and row.line in plant.line_position:
+            own: ScheduleRow = {"job": row.job, "machine": row.line}
+            own["start"], own["end"] = ticks.of(row.start), ticks.of(row.end)
+            if plant.is_coupled and (begun := ticks.of(row.changeover_start)) >= now:
+                own["setup_start"], own["cleaned"] = begun if row.changeover else None, row.cleaned
+            elif plant.is_coupled and own["start"] >= now:
+                time = floor.working_time[plant.line_position[row.line]]
+                own["setup_start"] = int(time.start_at(time.before(max(now, ticks.of(row.resumes or 0)))))
+            found.append(own)
+    return Schedule(found)
 
 
-def plan_of(floor: Floor, schedule: Schedule, bound: float | None, bound_pins: Mapping[str, Pin]) -> Plan:
-    """Return a schedule as it is stored."""
-    rows = [(str(r["job"]), r.get("machine", floor.lines[0]), r["start"], r["end"]) for r in schedule.rows]
-    return Plan.model_construct(rows=rows, bound=bound, bound_pins=dict(bound_pins))
+def rows_of(floor: PlantFloor, ticks: Ticks, schedule: Schedule, begun: Mapping[str, Row]) -> list[Row]:
+    """Return a schedule as it is stored. `begun` has, by line, the row whose changeover began before now."""
+    slots, rows = floor.slots(schedule), []
+    since = {job: run * ticks.length for job, run in runs_since_cleaning(floor, slots).items()}
+    for line, own in zip(floor.lines, slots, strict=True):
+        for slot in own:
+            start, end, setup = map(ticks.seconds, (slot.start, slot.end, slot.changeover_start))
+            name, length = str(floor.jobs[slot.job].id), slot.changeover * ticks.length
+            row = Row(name, line, start, end, setup, length, slot.cleaned, since.get(slot.job))
+            rows.append(
+                _going_on(floor, ticks, begun[line], row) if slot is own[0] and line in begun else row
+            )
+    return rows
+
+
+def _going_on(floor: PlantFloor, ticks: Ticks, was: Row, row: Row) -> Row:
+    """Return a line's first row with the part of its changeover that is past, if that has served it."""
+    plant = floor.instance
+    first, job = plant.position[was.job], plant.position[row.job]
+    if row.cleaned or (job != first and (job in floor.book.running or first in floor.book.running)):
+        return row
+    if not was.cleaned and plant.family[first] != plant.family[job]:
+        return row
+    left = int(floor.changeovers(plant.line_position[row.line], START, first)[0]) * ticks.length
+    return row._replace(
+        changeover_start=was.changeover_start,
+        changeover=max(was.changeover - left, 0) + row.changeover,
+        cleaned=was.cleaned,
+        resumes=row.changeover_start if row.changeover else None,
+    )
 
 
 class CheckedPlan:
-    """A stored plan that has passed the checker. It raises a ScheduleFault if it does not."""
+    """A schedule with every hard rule that it breaks. One that lacks a job is a ScheduleFault."""
 
-    def __init__(self, floor: Floor, plan: Plan, pins: Mapping[str, Pin]) -> None:
-        self.floor, self.pins, instance = floor, pins, floor.instance
-        self.schedule = Schedule(
-            [
-                {
-                    "job": job,
-                    **({"machine": line} if isinstance(instance, Plant) else {}),
-                    "start": start,
-                    "end": end,
-                }
-                for job, line, start, end in plan.rows
-            ]
-        )
-        cost = problem_of(instance).check(instance, self.schedule)
-        objective = in_user_units(cost.objective, instance.cost_scale)
-        bound = plan.bound if all(pins.get(order) == pin for order, pin in plan.bound_pins.items()) else None
-        is_proved = not objective or (bound is not None and (objective - bound) * instance.cost_scale < 0.5)
-        self.holds_for_pins = bool(plan.bound_pins) and bound is not None
-        notes = ["The proof is for the plans that keep the pinned orders."] * self.holds_for_pins
-        self.result = Result(
-            "optimal" if is_proved else "feasible",
-            objective,
-            objective if is_proved else bound,
-            0.0,
-            self.schedule.rows,
-            figures=dict(cost.figures),
-            notes=[*notes, *floor.book.left_out],
-        )
+    def __init__(self, floor: PlantFloor, schedule: Schedule, pins: Pins) -> None:
+        self.floor, self.schedule, self.pins = floor, schedule, pins
+        self.inspection = Inspection(floor.instance, schedule)
+        self.misses = list(self.inspection.violations())
+        visits = self.inspection.visits
+        for job, (line, start) in pins.items():
+            if ((visit := visits[job]).line.id, visit.start) != (floor.lines[line], start):
+                times = {"start": visit.start, "limit": start}
+                self.misses.append(Violation(PIN, "", (str(visit.job.id),), floor.lines[line], times))
+        self.exact_cost = sum(each.job.penalty(each.end) + each.setup_cost for each in visits.values())
+        self.cost = in_user_units(self.exact_cost, floor.instance.cost_scale)
 
     @cached_property
-    def slots(self) -> list[list[Slot]]:
+    def slots(self) -> Slots:
         return self.floor.slots(self.schedule)
 
     @cached_property
-    def outcome(self) -> Outcome:
-        return outcome_of(self.floor, self.slots, self.result.objective or 0)
+    def slot_of(self) -> dict[int, Slot]:
+        return {slot.job: slot for own in self.slots for slot in own}
 
-    def as_tables(self) -> Tables:
-        """Return the sheets from which a later plan can go on."""
-        instance = self.floor.instance
-        sheets = {"Plan": plan_sheet(instance, self.result), **further_sheets(instance, self.result)}
-        return {
-            name: [list(map(cell_text, row)) for row in (sheet.header, *sheet.rows)]
-            for name, sheet in sheets.items()
-        }
+    @cached_property
+    def lateness(self) -> dict[str, int]:
+        """The seconds by which each late order is."""
+        floor, late = self.floor, dict[str, int]()
+        for job, visit in self.inspection.visits.items():
+            if visit.end > visit.job.due and floor.dated[job]:
+                order = floor.order_of(job)
+                late[order] = max(late.get(order, 0), floor.clock.seconds(visit.end - visit.job.due))
+        return late
+
+    @cached_property
+    def waits(self) -> Waits:
+        return Waits(self.floor, self.schedule, self.slots)
+
+    def misses_beyond(self, known: Sequence[Violation]) -> list[Violation]:
+        """Return the misses whose rule and operation are not among the `known`."""
+        seen = {(each.rule, each.jobs[0]) for each in known}
+        return [each for each in self.misses if (each.rule, each.jobs[0]) not in seen]

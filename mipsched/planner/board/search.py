@@ -1,46 +1,46 @@
-"""One solve in the background, whose best plan so far can be looked at."""
+"""One solve in the background, whose best plan so far can be looked at. It always ends with a plan."""
 
 import logging
 import threading
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 
 from ...compiling import compiling_ahead
 from ...core.budget import Budget
-from ...core.errors import InputError, MipschedError
+from ...core.errors import MipschedError
 from ...core.machine import cores
 from ...core.result import Point, Result
 from ...core.schedule import Schedule
+from ...lines import Plant
 from ...solving import solve_within
-from ..planning.moves import follow_on, sequences_in
-from ..planning.retiming import retimed
-from .plans import CheckedPlan, pins_on, plan_of
-from .scenario import Plan, Scenario
-from .tables import ScenarioTables
+from ..model.compiling import compiled_plant
+from ..planning.floor import PlantFloor
+from ..planning.moves import follow_on, made_room
+from .plans import PIN, CheckedPlan, Ticks, rows_of, schedule_of
+from .present import begun_in, placements_in
+from .scenario import Plan, Proof
+from .standing import Standing
+
+_SHARE_FOR_ALL_RULES = 0.6
+"""Of the time. If no plan has kept every rule by then, the rest goes to the one that comes nearest."""
+_MISSED_TIME = {"deadline": "end", "fixed start": "start", "greatest lag": "start", PIN: "start"}
 
 
 class Search:
-    """Plans a scenario, going on from the plan `before`.
-
-    `done` gets the scenario with its plan, or why it has none.
-    """
+    """Plans a standing, going on from its plan. `done` gets it with a plan that is no worse, or a failure."""
 
     def __init__(
         self,
-        scenario: Scenario,
-        tables: ScenarioTables,
-        before: CheckedPlan | None,
+        standing: Standing,
         seconds: float,
         is_trial: bool,
-        done: Callable[["Search", Scenario | str], None],
+        done: Callable[["Search", Standing | str], None],
     ) -> None:
-        self.scenario, self.floor, self.is_trial = scenario, tables.floor, is_trial
-        self._solved = tables.pinned(scenario.pins)
-        if before:
-            follow_on(self._solved, before.floor, before.schedule)
-        self.budget, self.point, self.best = Budget(seconds), Point(0.0, None, None), None
-        self._thread = threading.Thread(target=lambda: done(self, self._solve()), daemon=True)
-
-    best: Schedule | None
+        self.standing, self.is_trial = standing, is_trial
+        self.budget, self.point = Budget(seconds), Point(0.0, None, None)
+        self._best: Schedule | None = None
+        self._thread = threading.Thread(target=lambda: done(self, self._outcome()), daemon=True)
 
     def start(self) -> None:
         """Begin the search."""
@@ -51,38 +51,102 @@ class Search:
         self.budget.interrupt(signal)
         self._thread.join()
 
-    def plan_from(self, schedule: Schedule, bound: float | None) -> Plan:
-        """Return one of the solver's schedules as a plan of the plant without its pins."""
-        floor, pins = self.floor, self.scenario.pins
-        if type(self._solved) is not type(floor):  # pins have made one machine a plant
-            schedule = retimed(floor, sequences_in(floor, schedule), pins_on(floor, pins))
-            bound = bound if floor.length.all() else None  # a plant gives an empty order a tick
-        return plan_of(floor, schedule, bound, pins)
+    def best_so_far(self) -> Standing | None:
+        """Return the standing with the best plan that the solver has found."""
+        return self._with(self._best) if self._best else None
 
-    def _solve(self) -> Scenario | str:
+    def _with(self, schedule: Schedule) -> Standing:
+        """The solver's plant has the pins as fixed starts, and may count in other ticks."""
+        rows = rows_of(self._floor, self._ticks, schedule, begun_in(self.standing))
+        return self.standing.but(plan=Plan(rows=rows))
+
+    def _outcome(self) -> Standing | str:
         try:
-            with compiling_ahead(self._solved.instance, cores()):
-                result = solve_within(
-                    self.budget,
-                    self._solved.instance,
-                    "auto",
-                    progress=lambda point: setattr(self, "point", point),
-                    improved=lambda best: setattr(self, "best", best),
-                )
-            if not result.schedule:
-                raise InputError(_why_none(result))
-            return self.scenario.but(plan=self.plan_from(result.as_schedule(), result.bound))
+            return self._solved()
         except MipschedError as failure:
             return str(failure)
         except Exception as failure:  # the page would otherwise wait for ever
             logging.getLogger("mipsched").exception("The search failed.")
             return f"The search failed, and the plan is as it was: {failure!r}"
 
+    def _solved(self) -> Standing:
+        old = self.standing
+        self._floor = floor = PlantFloor(compiled_plant(old.model(old.pins)))
+        self._ticks = Ticks(floor, old.scenario.now)
+        if old.scenario.plan:
+            follow_on(floor, placements_in(floor, schedule_of(floor, self._ticks, old.scenario.plan.rows)))
+        with compiling_ahead(floor.instance, cores()):
+            result = self._run(floor.instance, self.budget.part())
+            found = self._with(result.as_schedule()) if result.schedule else self._nearest(result)
+        best = min((each for each in (found, old) if each.plan), key=lambda each: _merit(each.plan))
+        bounds = [] if result.bound is None else [Proof(bound=result.bound, pins=old.pins)]
+        if old.scenario.plan and old.scenario.plan.proof and old.bound is not None:
+            bounds.insert(0, old.scenario.plan.proof)
+        assert best.scenario.plan is not None
+        plan = best.scenario.plan.but(proof=max(bounds, key=lambda proof: proof.bound, default=None))
+        return best.relabelled(plan=plan.but(is_hopeless=result.status == "infeasible"), before_export=None)
 
-def _why_none(result: Result) -> str:
-    if result.status != "infeasible":
-        return (
-            "No plan was found that keeps every hard rule. One may exist: give it more time, or remove a pin."
+    def _run(self, plant: Plant, budget: Budget, start: Result | None = None) -> Result:
+        def watch(point: Point) -> None:
+            # What is proved of a plant with eased rules says nothing of the true one.
+            self.point = point._replace(bound=None) if start else point
+            if (
+                point.objective is None
+                and not start
+                and budget.elapsed > _SHARE_FOR_ALL_RULES * self.budget.seconds
+            ):
+                budget.stop()
+
+        return solve_within(
+            budget,
+            plant,
+            "auto",
+            warm_start=start,
+            progress=watch,
+            improved=lambda best: setattr(self, "_best", best),
         )
-    notes = (note for note in result.notes if "`nearest`" not in note)
-    return " ".join(("No plan can keep every hard rule.", *notes))
+
+    def _nearest(self, result: Result) -> Standing:
+        """Return the cheapest plan found that misses no rule by more than the nearest one does."""
+        floor, old = self._floor, self.standing
+        near = made_room(floor, Schedule(result.tables.get("nearest", [])), {}, floor.lines)
+        plans = [CheckedPlan(floor, near, {})]
+        if old.plan and old.scenario.plan:
+            plans.append(CheckedPlan(floor, schedule_of(floor, self._ticks, old.scenario.plan.rows), {}))
+        nearest = min(plans, key=_merit)
+        self._best = nearest.schedule
+        if not self.budget.expired and all(miss.rule in _MISSED_TIME for miss in nearest.misses):
+            with suppress(MipschedError):
+                start = Result("feasible", nearest.cost, None, 0.0, nearest.schedule.rows)
+                if (cheaper := self._run(_eased(nearest), self.budget.part(), start)).schedule:
+                    return self._with(cheaper.as_schedule())
+        return self._with(nearest.schedule)
+
+
+def _merit(plan: CheckedPlan | None) -> tuple[int, int, int, float]:
+    """Less is better: rules of other kinds, the count of missed times, their sum, and then the cost."""
+    assert plan is not None
+    timed = [miss for miss in plan.misses if miss.rule in _MISSED_TIME]
+    over = sum(abs(miss.times[_MISSED_TIME[miss.rule]] - miss.times["limit"]) for miss in timed)
+    return len(plan.misses) - len(timed), len(timed), plan.floor.clock.seconds(over), plan.cost
+
+
+def _eased(plan: CheckedPlan) -> Plant:
+    """Return the plant with each missed time moved to where a plan has it."""
+    plant, jobs = plan.floor.instance, list(plan.floor.instance.jobs)
+    for miss in plan.misses:
+        job, times = jobs[j := plant.position[miss.jobs[0]]], miss.times
+        if miss.rule == "greatest lag":
+            over = times["start"] - times["limit"]
+            links = [
+                replace(e, max_lag=(e.max_lag or 0) + over) if str(e.job) == miss.jobs[1] else e
+                for e in job.after
+            ]
+            jobs[j] = replace(job, after=links)
+        else:
+            jobs[j] = (
+                replace(job, deadline=times["end"])
+                if miss.rule == "deadline"
+                else replace(job, start=times["start"])
+            )
+    return plant.changed(jobs=jobs)

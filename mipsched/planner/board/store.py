@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
-from typing import Any, Final, Literal
+from typing import Literal
 
 from filelock import FileLock, Timeout
 from platformdirs import user_data_path
@@ -19,17 +19,19 @@ from pydantic import Field, ValidationError
 from ...core.atomic import replacing, write_text
 from ...core.errors import InputError
 from ...core.records import Record
-from .scenario import Blob, Scenario
+from .scenario import FORMAT, Blob, Sources
 
-FORMAT: Final = "mipsched-board/1"
+_FORMATS = ("mipsched-board/1", FORMAT)
 
 
 class Index(Record):
     """The scenarios that can be gone back to, the present one last, and a what-if that awaits its verdict."""
 
-    format: Literal["mipsched-board/1"] = FORMAT
+    format: Literal["mipsched-board/1", "mipsched-board/2"] = FORMAT
     history: list[Blob] = Field(default=[])
     trial: Blob | None = None
+    named: Blob | None = None
+    """The file that the command line last named, as it was then."""
 
 
 def home() -> Path:
@@ -81,9 +83,10 @@ class Store:
                 return content
         raise InputError(f"{path}: this part of the board is missing or damaged")
 
-    def scenario(self, blob: str) -> Scenario:
-        """Return a stored scenario."""
-        return Scenario.model_validate_json(self.get(blob))
+    def discard(self, blob: str) -> None:
+        """Delete content."""
+        with suppress(OSError):
+            (self.folder / f"{blob}.blob").unlink()
 
     def load(self) -> Index:
         """Return the index, which is empty for a new board."""
@@ -103,20 +106,22 @@ class Store:
         wanted = set(blobs)
         for path in self.folder.glob("*.blob"):
             if path.stem not in wanted:
-                path.unlink(missing_ok=True)
+                self.discard(path.stem)
 
-    def remembered(self, titles: list[str]) -> dict[str, Any] | None:
-        """Return the choices last made for a table with these titles, on any board."""
+    def remembered(self, titles: list[str]) -> Sources | None:
+        """Return how a table of orders with these titles was last read, on any board."""
         with suppress(OSError, ValueError, LookupError, TypeError):
             stored = json.loads(self._choices_path(titles).read_bytes())
-            return dict(stored["choices"]) if stored["format"] == FORMAT else None
+            if stored["format"] in _FORMATS:
+                return Sources.model_validate(
+                    {"choices": stored["choices"], "reading": stored.get("reading", {})}
+                )
         return None
 
-    def remember(self, titles: list[str], choices: dict[str, Any]) -> None:
-        """Store the choices for a table with these titles."""
-        write_text(
-            self._choices_path(titles), json.dumps({"format": FORMAT, "titles": titles, "choices": choices})
-        )
+    def remember(self, titles: list[str], sources: Sources) -> None:
+        """Store how a table of orders with these titles is read."""
+        how = sources.model_dump(mode="json", include={"choices", "reading"})
+        write_text(self._choices_path(titles), json.dumps({"format": FORMAT, "titles": titles, **how}))
 
     def _choices_path(self, titles: list[str]) -> Path:
         return self._root / "choices" / f"{digest(json.dumps(sorted(titles)).encode())}.json"

@@ -1,47 +1,39 @@
-"""A scenario's tables: the files as uploaded, with the planner's edits."""
+"""A scenario's tables: the sheets that are in force, read as the command line would read them."""
 
-import re
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
-from datetime import timedelta
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 from ...core.errors import InputError
-from ...files.grids import Cell, Grid, cleaned, kept_rows
-from ...files.json_files import instance_to_json
+from ...files.doubts import Choice, Doubt
+from ...files.grids import Grid, cleaned, kept_rows, text_of
 from ...files.source import MAX_FILE_BYTES, Source
-from ..model import edits
-from ..model.clock import FACE_EPOCH
-from ..model.compiling import compiled
-from ..model.edits import Breakdown, Edit, ExtraShift, RushOrder
-from ..model.plant import PlantModel, Present
-from ..planning.floor import Floor, planners_floor
+from ..model.edits import RushOrder
+from ..model.plant import Operation, PlantModel
 from ..reading.orders.table import order_meanings
+from ..reading.saved import SavedReading
 from ..reading.settings import TableSettings, settings_from
-from ..reading.sheets import Sheets, grids_of, settings_sheet, sorted_sheets
-from ..reading.table_format import read_grids, read_model
-from ..reading.tables.columns import Column
-from ..reading.tables.layout import columns_of, header_of
-from ..writing.edit_sheet import EDITS, edit_sheet
-from ..writing.workbooks import Sheet, write_workbook
-from .scenario import Pin, Scenario
-
-CHOICES = (
-    *(
-        "start",
-        "timezone",
-        "unit",
-        "date_order",
-        "decimal",
-        "due_time",
-        "current_family",
-        "encoding",
-        "sheet",
-    ),
-    *("missing_setups", "setups_by", "combine_setups", "column", "column_unit", "ignore"),
+from ..reading.sheets import (
+    Sheets,
+    grids_of,
+    holds_orders,
+    settings_sheet,
+    sorted_sheets,
+    with_usual_encoding,
 )
-"""The settings that a page may give. None of them names a file."""
+from ..reading.table_format import read_model
+from ..reading.tables.layout import header_of
+from ..writing.plan_sheets import cell_text
+from .scenario import Sources, Typed, Upload
+from .store import digest
+
+_SECOND_FILE = 1_000_000
+"""Added to the rows' numbers for each further file of a stack."""
+
+Opener = Callable[[str, str, str | None], list[Grid]]
+"""Gives the sheets of an upload by its name, its blob and the usual encoding."""
 
 
 def plain_name(name: str) -> str:
@@ -49,125 +41,121 @@ def plain_name(name: str) -> str:
     return "".join(filter(str.isprintable, PurePosixPath(name.replace("\\", "/")).name))[-100:] or "orders"
 
 
-class ScenarioTables:
-    """Reads one scenario. `content` gives an upload's bytes."""
+def sheets_in(name: str, content: bytes, encoding: str | None) -> list[Grid]:
+    """Return a file's sheets. A CSV file counts as a sheet of its name."""
+    source = Source(Path(name), content)
+    if len(content) > MAX_FILE_BYTES:
+        raise source.error(f"the file is larger than the limit of {MAX_FILE_BYTES >> 20} MB")
+    if not content.strip():
+        raise source.error("the file is empty")
+    if source.path.suffix.lower() in (".py", ".json"):
+        raise source.error("the board takes workbooks and CSV files")
+    source = with_usual_encoding(source, SavedReading(settings={"encoding": encoding}))
+    return [replace(grid, name=grid.name or source.name) for grid in grids_of(source)]
 
-    def __init__(self, scenario: Scenario, content: Callable[[str], bytes]) -> None:
-        self.scenario, self._content = scenario, content
-        self._given = {name: value for name, value in scenario.choices.items() if name != "encoding"}
+
+def typed_grid(name: str, rows: Sequence[Sequence[Typed]]) -> Grid:
+    """Return a table of the page. Its rows count from the first under the header, as they do there."""
+    lines = kept_rows(name, ((k, [*map(cleaned, row)]) for k, row in enumerate(rows)))
+    return Grid(f"the table {name}", lines, name=name)
+
+
+def order_titles(grid: Grid) -> list[str]:
+    """Return the titles of a table of orders, as they are before any choice."""
+    return header_of(grid, order_meanings(TableSettings())).titles
+
+
+@dataclass(frozen=True, eq=False)
+class _Stack(Grid):
+    """Files of orders with the same header, as one table. A doubt names the file that its row is from."""
+
+    parts: Sequence[Grid] = ()
+
+    def doubt(self, cause: str, line: int | None = None, *choices: Choice, **more: Any) -> Doubt:
+        part, row = divmod(line, _SECOND_FILE) if line and line > 0 else (0, line)
+        return replace(self.parts[part].doubt(cause, row, *choices, **more), sheet=self.label)
+
+
+def _stacked(grids: list[Grid]) -> list[Grid]:
+    """Join CSV files of orders that have the same header, and no row's first cell in common."""
+    lists = [grid for grid in grids if grid.noun == "line"]
+    first = next((g for g in lists if holds_orders(g, TableSettings())), None) if lists[1:] else None
+    parts = [grid for grid in lists if first and grid.rows[0][1] == first.rows[0][1]]
+    ids = [{text_of(cells[0]) for _, cells in part.rows[1:]} for part in parts]
+    if not first or len(parts) < 2 or sum(map(len, ids)) > len(set().union(*ids)):
+        return grids
+    rows = [
+        (k * _SECOND_FILE + n, cells) for k, part in enumerate(parts) for n, cells in part.rows[bool(k) :]
+    ]
+    origin = " and ".join(part.origin for part in parts)
+    stack = _Stack(origin, rows, first.noun, first.decimal_hint, first.name, parts=parts)
+    return [stack if grid is first else grid for grid in grids if grid is first or grid not in parts]
+
+
+class ScenarioTables:
+    """Reads some sources, with the rush orders added to their orders."""
+
+    def __init__(self, sources: Sources, rush_orders: Sequence[RushOrder], opener: Opener) -> None:
+        self.sources, self._rush_orders, self._opener = sources, rush_orders, opener
+        self.given = {name: each for name, each in sources.choices.items() if name != "encoding"}
+        self.given["reading"] = sources.reading
+
+    def sheets_of(self, file: Upload) -> list[Grid]:
+        """Return those of a file's sheets that no later export has replaced."""
+        encoding = self.sources.choices.get("encoding") or self.sources.reading.settings.get("encoding")
+        return [
+            grid for grid in self._opener(file.name, file.blob, encoding) if grid.name not in file.replaced
+        ]
 
     @cached_property
     def uploaded(self) -> list[Grid]:
-        """Every file's sheets. A CSV file counts as a sheet of its name."""
-        grids = []
-        for file in self.scenario.files:
-            source = Source(
-                Path(file.name), self._content(file.blob), "", self.scenario.choices.get("encoding")
-            )
-            if len(source.content) > MAX_FILE_BYTES or not source.content.strip():
-                cause = (
-                    f"larger than the limit of {MAX_FILE_BYTES >> 20} MB"
-                    if source.content.strip()
-                    else "empty"
-                )
-                raise source.error(f"the file is {cause}")
-            if source.path.suffix.lower() in (".py", ".json"):
-                raise source.error("the board takes workbooks and CSV files")
-            grids += [replace(grid, name=grid.name or source.name) for grid in grids_of(source)]
-        return grids
+        return [grid for file in self.sources.files for grid in self.sheets_of(file)]
+
+    @cached_property
+    def grids(self) -> list[Grid]:
+        typed = self.sources.typed
+        own = [typed_grid(name, rows) for name, rows in typed.items()]
+        return _stacked([*(grid for grid in self.uploaded if grid.name not in typed), *own])
 
     @cached_property
     def settings(self) -> TableSettings:
-        return settings_from(self._given, settings_sheet(self.uploaded))
+        return settings_from(self.given, settings_sheet(self.grids))
 
     @cached_property
     def sheets(self) -> Sheets:
-        return sorted_sheets(self.uploaded, self.settings)
+        return sorted_sheets(self.grids, self.settings)
 
     @cached_property
-    def columns(self) -> list[Column]:
-        """The orders' columns, even where they cannot yet be given their meanings."""
-        return columns_of(self.sheets.orders, order_meanings(self.settings), self.settings).columns
+    def _outcome(self) -> PlantModel | InputError:
+        try:
+            name = Path(self.sheets.orders.origin.partition(", sheet ")[0]).stem
+            return read_model(name, self.grids, self.given, edits=self._rush_orders)
+        except InputError as failure:
+            return failure
 
-    @staticmethod
-    def titles_of(grid: Grid) -> list[str]:
-        """Return a table's titles, as they are before any choice."""
-        return header_of(grid, order_meanings(TableSettings())).titles
-
-    @cached_property
+    @property
     def model(self) -> PlantModel:
-        """The plant with every edit but the pins."""
-        scenario, given = self.scenario, dict(self._given)
-        if replan := scenario.replan:
-            given["previous"] = [
-                Grid(
-                    "the previous plan",
-                    kept_rows(name, enumerate(([*map(cleaned, r)] for r in rows), 1)),
-                    name=name,
-                )
-                for name, rows in replan.previous.items()
-            ]
-            given |= {"now": self._written(replan.now), "freeze": f"{replan.freeze} s"}
-        if scenario.shifts and "shifts" not in self.sheets.plant:
-            raise InputError("The tables have no shifts, so the lines already work round the clock.")
-        made: list[Edit] = [RushOrder(cells=cells) for cells in scenario.orders]
-        for kind, stretches in ((Breakdown, scenario.downtime), (ExtraShift, scenario.shifts)):
-            made += (
-                kind(line=s.line, start=self._written(s.start), end=self._written(s.end)) for s in stretches
-            )
-        return read_model(Path(scenario.files[0].name).stem, self.uploaded, given, edits=made)
+        """Raises an InputError if the tables leave a question open."""
+        if isinstance(self._outcome, InputError):
+            raise self._outcome
+        return self._outcome
 
     @cached_property
-    def floor(self) -> Floor:
-        return self.pinned({})
+    def cells(self) -> dict[str, dict[str, str]]:
+        """Each operation's filled cells as text, by their titles."""
+        titles = self.model.titles
+        return {
+            each.id: {
+                t: cell_text(cell) for t, cell in zip(titles, each.cells, strict=True) if cell is not None
+            }
+            for each in self.model.operations
+        }
 
-    def pinned(self, pins: Mapping[str, Pin]) -> Floor:
-        """Return the plant with pins as fixed starts."""
-        return planners_floor(compiled(self.model.but(edits=self._edits(pins))))
+    @cached_property
+    def operations(self) -> dict[str, Operation]:
+        return {each.id: each for each in self.model.operations}
 
-    def _edits(self, pins: Mapping[str, Pin]) -> list[Edit]:
-        held = (
-            edits.Pin(order=name, line=pin.line, start=self._written(pin.start)) for name, pin in pins.items()
-        )
-        return [*self.model.edits, *held]
-
-    def write(self, path: Path, pins: Mapping[str, Pin]) -> None:
-        """Write the tables with all edits as a workbook, and confirm that it reads as they do."""
-        settings, grids = self.settings, [grid for grid in self.uploaded if not grid.hidden]
-        if self.sheets.orders.decimal_hint and not settings.decimal:
-            settings = settings.model_copy(update={"decimal": "point"})
-        hidden = {grid.name for grid in self.uploaded if grid.hidden}
-        unused = [grid.name for grid in self.sheets.unused if settings.sheet]
-        ignored = [name for name in (*settings.ignore, *unused) if name not in hidden]
-        sheets = _as_sheets(grids, settings.model_copy(update={"ignore": ignored}))
-        write_workbook(path, sheets | ({EDITS: edit_sheet(made)} if (made := self._edits(pins)) else {}))
-        own = compiled(self.model.but(name="", edits=made, present=Present()))
-        if instance_to_json(own) != instance_to_json(read_grids("", grids_of(Source.open(path)), {})):
-            raise InputError("these tables would read differently as one workbook, so none is offered")
-
-    def _written(self, face: int) -> str:
-        return f"{face} s" if self.settings.start is None else str(FACE_EPOCH + timedelta(seconds=face))
-
-
-def _as_sheets(grids: Sequence[Grid], settings: TableSettings) -> dict[str, Sheet]:
-    """Return the visible tables, with a sheet of `settings` in place of any that they had."""
-    stored, sheets = settings_sheet(list(grids)), {}
-    for grid in grids:
-        if grid is not stored and not grid.hidden and grid.rows:
-            first, *rest = ([_typed(cell) for cell in cells] for _, cells in grid.rows)
-            name = grid.name
-            while name in sheets or name.lower() == "settings":
-                name += "'"
-            sheets[name] = Sheet(first, rest)
-    rows: list[list[Cell]] = []
-    for name, value in settings.model_dump(exclude_defaults=True, exclude={"sheet", "reading"}).items():
-        values = [f"{key}={each}" for key, each in value.items()] if isinstance(value, dict) else value
-        rows += [
-            [name.replace("_", " "), each] for each in (values if isinstance(values, list) else [values])
-        ]
-    return sheets | {"Settings": Sheet(["Setting", "Value"], rows)}
-
-
-def _typed(cell: Cell) -> Cell:
-    """A CSV file's whole numbers become numbers. Other texts stay, since their reading hangs on the rest."""
-    return int(cell) if isinstance(cell, str) and re.fullmatch(r"0|[1-9][0-9]{0,14}", cell) else cell
+    @cached_property
+    def version(self) -> str:
+        """It differs for tables whose cells may."""
+        return digest("".join(each.model_dump_json() for each in (self.sources, *self._rush_orders)).encode())

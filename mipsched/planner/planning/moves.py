@@ -1,109 +1,248 @@
-"""Moves one order of a plan by hand, and says what one plan costs whom against another."""
+"""Changes a plan as little as will do: held operations keep their places, and the rest makes room.
 
+What comes out may break rules, such as a deadline. The checker says which.
+"""
+
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from ...core.errors import InputError, ScheduleFault
+import numpy as np
+
 from ...core.schedule import Schedule
-from ...lines import Plant
 from ...single_machine.instance import START
 from ..model.book import Placement, Previous
-from .floor import Floor, Pins, Slot
-from .retiming import require_possible, retimed
+from .floor import Floor, Pins, PlantFloor
 
-_REPAIR_SECONDS = 0.25
-"""A planner who drags an order waits for the answer."""
-
-
-def sequences_in(floor: Floor, schedule: Schedule) -> list[list[int]]:
-    """Return each line's jobs in running order, from any schedule of the same orders."""
-    sequences: list[list[int]] = [[] for _ in floor.lines]
-    for row in sorted(schedule.rows, key=lambda row: row["start"]):
-        line = floor.lines.index(row["machine"]) if len(floor.lines) > 1 else 0
-        sequences[line].append(floor.instance.position[str(row["job"])])
-    return sequences
+_MOST_ROUNDS = 8
+"""Of clearing the way for held operations. Each round can push other work into the next of them."""
 
 
-def first_start(floor: Floor, job: int, line: int, wanted: int) -> int:
-    """Return the first start from `wanted` at which the line works, can be set up, and fits the order.
+class Draft(NamedTuple):
+    """By job, where it is wanted. That need not be possible."""
 
-    Raise a ScheduleFault if the order's own rules forbid that line or time.
+    line: np.ndarray
+    start: np.ndarray
+    cleaned: np.ndarray
+
+
+def held_places(floor: PlantFloor, pins: Pins) -> dict[int, tuple[int, int]]:
+    """Return the line and start of each job that is running, frozen, fixed or pinned."""
+    fixed = ((j, job.start) for j, job in enumerate(floor.instance.jobs) if job.start is not None)
+    return {j: (int(floor.runs[:, j].argmax()), start) for j, start in fixed} | dict(pins)
+
+
+def made_room(floor: PlantFloor, schedule: Schedule, pins: Pins, lines: Collection[str]) -> Schedule:
+    """Return a plan of all jobs that is close to a schedule of some. The others go where they are due.
+
+    Where each line can be timed alone, only these `lines` are.
     """
-    if not floor.runs[line, job]:
-        raise ScheduleFault(f"job {floor.jobs[job].id} cannot run on {floor.lines[line]}")
-    if floor.fixed_start(job) is not None or wanted < floor.jobs[job].release > 0:
-        require_possible(floor, job, line, wanted)
-    ready = max(
-        int(floor.working_time[line].before(max(wanted, 0))), int(floor.changeovers(line, START, job)[0])
+    draft, held = _draft_of(floor, schedule), held_places(floor, pins)
+    for job, place in held.items():
+        draft.line[job], draft.start[job] = place
+    if floor.is_coupled:
+        _take_routes_along(floor, draft, range(len(floor.jobs)), held, held)
+        return _timed_together(floor, draft, held)
+    return _with_lines_timed(floor, schedule, draft, held, lines)
+
+
+def moved(floor: PlantFloor, schedule: Schedule, pins: Pins, job: int, line: int, wanted: int) -> Schedule:
+    """Return the plan with a job at the first start from `wanted` that the held ones and its route leave."""
+    draft, held = (
+        _draft_of(floor, schedule),
+        held_places(floor, {j: at for j, at in pins.items() if j != job}),
     )
-    return int(floor.starts(line, job, floor.soonest_end(line, job, ready)))
+    left, was = int(draft.line[job]), int(draft.start[job])
+    start = _clear_of_the_held(floor, held, job, line, wanted)
+    draft.line[job], draft.start[job] = line, start
+    if floor.is_coupled:
+        _open_a_gap(floor, draft, held, job, was if left == line else start)
+        _take_routes_along(floor, draft, [job], [job], held)
+        return _timed_together(floor, draft, held)
+    touched = floor.lines[left], floor.lines[line]
+    return _with_lines_timed(floor, schedule, draft, held | {job: (line, start)}, touched)
 
 
-def moved(floor: Floor, schedule: Schedule, job: int, pins: Pins) -> Schedule:
-    """Return the plan with `job` where `pins` has it, and the rest making room.
-
-    Orders keep their lines and sequence if they can. A ScheduleFault names the rule that forbids the move.
-    """
-    slots, (line, start) = floor.slots(schedule), pins[job]
-    sequences = [[slot.job for slot in own if slot.job != job] for own in slots]
-    was_before = any(slot.job == job and slot.start < start for slot in slots[line])
-    # Dragged later, it passes the orders that it covers: they can move into the room that it leaves.
-    sequences[line].insert(
-        sum(
-            slot.job != job and (slot.start <= start if was_before else slot.end <= start)
-            for slot in slots[line]
-        ),
-        job,
+def _with_lines_timed(
+    floor: PlantFloor, schedule: Schedule, draft: Draft, held: Pins, lines: Collection[str]
+) -> Schedule:
+    timed = (
+        row
+        for m, name in enumerate(floor.lines)
+        if name in lines
+        for row in _timed_alone(floor, m, draft, held)
     )
-    try:
-        return retimed(floor, sequences, pins)
-    except ScheduleFault:
-        if repair := _repaired(floor, schedule, pins):
-            return retimed(floor, sequences_in(floor, repair), pins)
-        raise
+    return Schedule([*(row for row in schedule.rows if row["machine"] not in lines), *timed])
 
 
-def _repaired(floor: Floor, schedule: Schedule, pins: Pins) -> Schedule | None:
-    from ...lines.search.repair import repaired
+def _draft_of(floor: PlantFloor, schedule: Schedule) -> Draft:
+    plant = floor.instance
+    lines, starts, cleaned = [-1] * plant.size, [0] * plant.size, [False] * plant.size
+    for row in schedule.rows:
+        j = plant.position[str(row["job"])]
+        lines[j], starts[j], cleaned[j] = (
+            plant.line_position[row["machine"]],
+            row["start"],
+            bool(row.get("cleaned")),
+        )
+    draft = Draft(np.array(lines), np.array(starts, np.int64), np.array(cleaned))
+    lengths = floor.length[draft.line, range(plant.size)] * (draft.line >= 0)
+    if not lengths.all():
+        from ...lines.coupled.drafts import latest_starts
 
-    try:
-        plant = floor.pinned(pins).instance
-    except InputError:
-        return None
-    return repaired(plant, schedule, _REPAIR_SECONDS) if isinstance(plant, Plant) else None
+        load, latest = np.bincount(np.maximum(draft.line, 0), lengths, len(floor.lines)), latest_starts(plant)
+        last = max(int(draft.start.max()), floor.book.now)
+        for j in np.flatnonzero(lengths == 0).tolist():
+            draft.line[j] = m = np.argmin(np.where(floor.runs[:, j], load + floor.length[:, j], np.inf))
+            draft.start[j] = max(min(latest[j], last), plant.jobs[j].release)
+            load[m] += floor.length[m, j]
+    return draft
 
 
-def follow_on(floor: Floor, before: Floor, schedule: Schedule) -> None:
-    """Have a solve of `floor` start from a plan of slightly different tables, and on a tie stay near it."""
-    position, placed = floor.instance.position, {}
-    for slot in (slot for own in before.slots(schedule) for slot in own):
-        if (job := position.get(str(before.jobs[slot.job].id))) is not None:
-            start, end = (floor.clock.ticks_of(before.clock.face(each)) for each in (slot.start, slot.end))
-            placed[job] = Placement(before.lines[slot.line], start, end)
+def _changeover(floor: Floor, line: int, before: int, job: int) -> int:
+    return max(int(floor.changeovers(line, before, job)[0]), 0)
+
+
+def _clear_of_the_held(floor: PlantFloor, held: Pins, job: int, line: int, wanted: int) -> int:
+    time, length = floor.working_time[line], int(floor.length[line, job])
+    ready, before = int(time.before(wanted)), START
+    others = () if floor.is_outside(line) else sorted((at, j) for j, (m, at) in held.items() if m == line)
+    free = 0
+    for at, other in others:
+        end = floor.soonest_end(line, job, max(ready, free + _changeover(floor, line, before, job)))
+        if end + _changeover(floor, line, job, other) <= (begins := int(time.before(at))):
+            break
+        free, before = max(free, begins) + int(floor.length[line, other]), other
+    end = floor.soonest_end(line, job, max(ready, free + _changeover(floor, line, before, job)))
+    return int(time.start_at(end - length))
+
+
+def _timed_alone(floor: PlantFloor, line: int, draft: Draft, held: Pins) -> list[dict[str, object]]:
+    """Keep a line's sequence, but for what no longer fits before a held job. Idle time closes up, unless an
+    order would then be early."""
+    plant, time, length = floor.instance, floor.working_time[line], floor.length[line].tolist()
+    jobs = np.flatnonzero(draft.line == line)
+    jobs = jobs[np.argsort(draft.start[jobs], kind="stable")]
+    wanted = time.before(draft.start[jobs]) + floor.length[line, jobs]
+    not_early = np.where(plant.dates.early_weight[jobs], time.before(plant.dates.due_from[jobs] - 1) + 1, 0)
+    is_held = np.isin(jobs, list(held))
+    least = np.maximum(
+        np.where(is_held, wanted, np.minimum(wanted, not_early)), plant.end_windows[0][line, jobs]
+    )
+    soonest, setups = dict(zip(jobs.tolist(), least.tolist(), strict=True)), plant.setup_time[line]
+    family, placed = [*plant.family.tolist(), int(plant.first_family[line])], [(START, 0)]
+
+    def end_after(job: int, before: int, free: int) -> int:
+        end = max(free + max(int(setups[family[before], family[job]]), 0) + length[job], soonest[job])
+        return end if plant.pausable[job] else floor.soonest_end(line, job, end - length[job])
+
+    def fits_before(job: int, other: int) -> bool:
+        return end_after(other, job, end_after(job, *placed[-1])) <= soonest[other]
+
+    waiting = jobs[~is_held].tolist()[::-1]
+    for other in jobs[is_held].tolist():
+        while waiting and draft.start[waiting[-1]] <= draft.start[other] and fits_before(waiting[-1], other):
+            placed.append((waiting[-1], end_after(waiting.pop(), *placed[-1])))
+        placed.append((other, end_after(other, *placed[-1])))
+    while waiting:
+        placed.append((waiting[-1], end_after(waiting.pop(), *placed[-1])))
+    order, ends = np.array(placed[1:], np.int64).reshape(-1, 2).T
+    times = zip(
+        order.tolist(), floor.starts(line, order, ends).tolist(), time.end_at(ends).tolist(), strict=True
+    )
+    return [
+        {"job": plant.jobs[j].id, "machine": floor.lines[line], "start": a, "end": b} for j, a, b in times
+    ]
+
+
+def _open_a_gap(floor: PlantFloor, draft: Draft, held: Pins, job: int, was: int) -> None:
+    """What a job has passed on its line moves up into its room, and what it covers goes after it."""
+    line, start = int(draft.line[job]), int(draft.start[job])
+    time, others = floor.working_time[line], np.flatnonzero(draft.line == line)
+    for j in () if floor.is_outside(line) else others[draft.start[others] <= start].tolist():
+        if j in held or j == job:
+            continue
+        begins = int(time.before(draft.start[j]))
+        if draft.start[j] > was:
+            draft.start[j] = time.start_at(max(begins - floor.length[line, job], 0))
+        elif begins + floor.length[line, j] > time.before(start):
+            draft.start[j] = start + 1
+
+
+def _take_routes_along(
+    floor: PlantFloor, draft: Draft, later: Iterable[int], sooner: Iterable[int], held: Pins
+) -> None:
+    """Draw forward the operations before those that may be `sooner`, and put off those after the `later`."""
+    plant, (line, start, _) = floor.instance, draft
+    drawn = set(sooner)
+    for j in reversed(plant.link_order):
+        for i, link in plant.links_into[j] if j in drawn else ():
+            time = floor.working_time[line[i]]
+            room = time.before(start[j] - link.min_lag) - link.part_of(floor.length[line[i], i])
+            if (
+                i not in held
+                and (latest := max(time.start_at(max(room, 0)), plant.jobs[i].release)) < start[i]
+            ):
+                start[i] = latest
+                drawn.add(i)
+    changed = drawn.union(later)
+    for j in plant.link_order:
+        for i, link in plant.links_into[j] if j not in held else ():
+            if i in changed or j in changed:
+                time = floor.working_time[line[i]]
+                ready = (
+                    time.end_at(time.before(start[i]) + link.part_of(floor.length[line[i], i])) + link.min_lag
+                )
+                if ready > start[j]:
+                    start[j] = ready
+                    changed.add(j)
+
+
+def _timed_together(floor: PlantFloor, draft: Draft, held: Pins) -> Schedule:
+    from ...lines.coupled.drafts import plain_weights, schedule_of_draft, state_of
+    from ...lines.coupled.state import PLACED
+
+    plant, wish = floor.instance, np.zeros(floor.instance.size, PLACED)
+    wish["line"], wish["wants_cleaning"] = draft.line, draft.cleaned
+    best: tuple[tuple[int, int], np.ndarray] | None = None
+    for _ in range(_MOST_ROUNDS):
+        wish["start"] = draft.start
+        placed = state_of(plant, wish, plain_weights(plant)).placed
+        late = [j for j, (_, at) in held.items() if placed["start"][j] > at]
+        harm = sum(j in floor.book.running for j in late), len(late)
+        best = min(best or (harm, placed), (harm, placed), key=lambda each: each[0])
+        if not (pushed := {k for j in late for k in _out_of_the_way(floor, draft, placed, j, held)}):
+            break
+        _take_routes_along(floor, draft, pushed, (), held)
+    assert best is not None
+    return schedule_of_draft(plant, best[1])
+
+
+def _out_of_the_way(floor: PlantFloor, draft: Draft, placed: np.ndarray, job: int, held: Pins) -> list[int]:
+    """Put off what keeps a held job from its start: on its line, or else by a crew or a tool."""
+    plant, (line, at), late = floor.instance, held[job], int(placed["start"][job])
+    time, end = floor.working_time[line], floor.end_from(line, job, at)
+    setup = int(time.before(placed["setup_end"][job]) - time.before(placed["setup_start"][job]))
+    begins = int(time.start_at(max(time.before(at) - setup, 0)))
+    needs = {*plant.jobs[job].crew, *plant.jobs[job].tools, *(plant.lines[line].setup_crew if setup else ())}
+    near = np.flatnonzero((placed["end"] > begins) & (placed["setup_start"] < max(end, late))).tolist()
+    free = [j for j in near if j not in held]
+    in_line = [
+        j for j in free if draft.line[j] == line and placed["start"][j] < late and not floor.is_outside(line)
+    ]
+    sharing = [
+        j
+        for j in free
+        if placed["setup_start"][j] < end
+        and needs & {*plant.jobs[j].crew, *plant.jobs[j].tools, *plant.lines[draft.line[j]].setup_crew}
+    ]
+    pushed = in_line or sorted(sharing, key=lambda j: placed["start"][j])[-1:]
+    for j in pushed:
+        draft.start[j] = max(draft.start[j], at + 1 if in_line else end)
+    return pushed
+
+
+def follow_on(floor: Floor, placed: Mapping[int, Placement]) -> None:
+    """Have a solve of `floor` start from these places, and on a tie stay near them."""
     previous = floor.book.previous or Previous({}, [], 0, frozenset())
-    floor.book = floor.instance.book = replace(floor.book, previous=previous._replace(placed=placed))  # type: ignore[union-attr]
-
-
-class Outcome(NamedTuple):
-    """What a plan comes to. `lateness` is in seconds, by the ids of the late orders."""
-
-    cost: float
-    lateness: dict[str, int]
-
-
-def outcome_of(floor: Floor, slots: list[list[Slot]], cost: float) -> Outcome:
-    """Return what a plan of this cost comes to."""
-    late = (slot for own in slots for slot in own if floor.lateness(slot))
-    return Outcome(
-        cost, {str(floor.jobs[slot.job].id): floor.clock.seconds(floor.lateness(slot)) for slot in late}
-    )
-
-
-def delayed(before: Outcome, after: Outcome) -> dict[str, int]:
-    """Return the orders that are later than they were, the worst first, with the seconds that they lose."""
-    losses = {order: late - before.lateness.get(order, 0) for order, late in after.lateness.items()}
-    return {
-        order: losses[order]
-        for order in sorted(losses, key=losses.__getitem__, reverse=True)
-        if losses[order] > 0
-    }
+    floor.book = floor.instance.book = replace(floor.book, previous=previous._replace(placed=dict(placed)))  # type: ignore[union-attr]

@@ -24,6 +24,13 @@ def reasons_for_lateness(floor: Floor, schedule: Schedule, slots: Slots) -> dict
     return {own[k].job: waits.along_the_route(own[k].job) for own, k in late}
 
 
+def reason_for_lateness(floor: Floor, waits: "Waits", slots: Slots, slot: Slot) -> str:
+    """Return the sentence for one late job."""
+    if floor.is_coupled:
+        return waits.along_the_route(slot.job)
+    return _reason_on_its_line(floor, slots[slot.line], slots[slot.line].index(slot))
+
+
 def how_it_is_held(floor: Floor, job: int) -> str | None:
     """Say what keeps a job at its start, if anything does."""
     book = floor.book
@@ -80,7 +87,7 @@ class Waits:
     def along_the_route(self, job: int) -> str:
         """Name the longest waits on the way to a job, or say that even none would not do."""
         floor, waits = self._floor, list[tuple[int, int, str]]()
-        if (soonest := self._soonest_ends[job]) > floor.due[job] and floor.fixed_start(job) is None:
+        if (soonest := self.soonest_ends[job]) > floor.due[job] and floor.fixed_start(job) is None:
             done = floor.clock.text(soonest + floor.tail(job))
             return f"It cannot be on time even if each operation runs first: it would be done at {done}."
         step: int | None = job
@@ -101,7 +108,7 @@ class Waits:
         return said or "Its changeovers, or a later start than it could have, make it late."
 
     @cached_property
-    def _soonest_ends(self) -> dict[int, int]:
+    def soonest_ends(self) -> dict[int, int]:
         """On empty lines, with no changeovers.
 
         An operation that may overlap counts from the start before it.

@@ -1,6 +1,5 @@
 """Starts a board, and works its page in Chromium."""
 
-import json
 import os
 import shutil
 import subprocess
@@ -10,16 +9,18 @@ from contextlib import contextmanager
 from playwright.sync_api import expect, sync_playwright
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-LAPTOP = {"width": 1366, "height": 700}
+LAPTOP = {"width": 1366, "height": 768}
 PATIENCE_MS = 300_000
 """The first search compiles."""
 
 _FLAGS = "--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"
 _PLACE = """async ([id, seconds, rows]) => {
-  const { chart } = await import("/page/app.js"), box = chart.canvas.getBoundingClientRect();
-  const row = chart.rows.findIndex((each) => each.orders.some((order) => order.id === id));
-  const order = chart.rows[row].orders.find((each) => each.id === id);
-  return [box.left + chart.x(order.start + 60 + seconds), box.top + (row + rows + 0.5) * chart.rowHeight];
+  const { chart } = await import("/page/chart/chart.js"), { orders } = await import("/page/plan/orders.js");
+  const bar = orders.byId.get(id), [x, y, , height] = chart.frameOf(bar);
+  const box = chart.canvas.getBoundingClientRect();
+  const from = chart.rowOf(bar.line), to = chart.rows[chart.rows.indexOf(from) + rows];
+  const grip = Math.min(chart.scale.x(bar.start + 300) - x, 4), down = y + height / 2 + to.top - from.top;
+  return [box.left + chart.scale.x(bar.start + seconds) + grip, box.top + down - chart.scrolled];
 }"""
 
 
@@ -43,14 +44,14 @@ def browser_page():
         browser, errors = playwright.chromium.launch(executable_path=CHROMIUM, args=_FLAGS), []
         page = browser.new_page(viewport=LAPTOP)
         page.set_default_timeout(PATIENCE_MS)
-        page.on("pageerror", errors.append)
+        page.on("pageerror", lambda error: [errors.append(error), print(error.stack, file=sys.stderr)])
         yield page
         browser.close()
     assert errors == []
 
 
 def state_of(page):
-    return json.loads(page.evaluate("fetch('/api/state').then((response) => response.text())"))
+    return page.evaluate("fetch('/api/state').then((response) => response.json())")
 
 
 def orders_of(page):
@@ -59,19 +60,43 @@ def orders_of(page):
 
 def settled(page):
     """Wait until the last step is answered, and any search is over."""
-    expect(page.locator("body.waiting")).to_have_count(0)
-    expect(page.locator("#progress")).to_be_hidden()
+    page.wait_for_selector("body:not(.waiting):has(#progress[hidden])")
 
 
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
+def press(page, name, within="body"):
+    page.locator(within).get_by_role("button", name=name, exact=True).click()
     settled(page)
 
 
+def upload(page, files):
+    """`files` are texts or bytes by their names."""
+    contents = {name: each.encode() if isinstance(each, str) else each for name, each in files.items()}
+    page.locator("#files").set_input_files(
+        [
+            {"name": name, "mimeType": "application/octet-stream", "buffer": each}
+            for name, each in contents.items()
+        ]
+    )
+    settled(page)
+
+
+def place_of(page, order, seconds=0, rows=0):
+    """Return the pixel just after an order's start, or so much later and lower."""
+    return page.evaluate(_PLACE, [order, seconds, rows])
+
+
+def find(page, order):
+    """Choose an order, and bring it into sight."""
+    page.locator("#find").fill(order)
+    page.locator("#find").fill("")
+    expect(page.locator("#details h2")).to_have_text(order)
+
+
 def drag(page, order, seconds=0, rows=0):
-    """Take an order a minute after its start, and drop it so much later and lower."""
-    page.mouse.move(*page.evaluate(_PLACE, [order, 0, 0]))
+    """Take an order just after its start, and drop it so much later and lower."""
+    page.mouse.move(*place_of(page, order))
     page.mouse.down()
-    page.mouse.move(*page.evaluate(_PLACE, [order, seconds, rows]), steps=3)
+    page.mouse.move(*place_of(page, order, seconds, rows), steps=3)
     page.mouse.up()
+    page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
     settled(page)
