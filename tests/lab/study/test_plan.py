@@ -168,3 +168,9 @@ def test_the_quick_thesis_studies_are_small_and_use_the_full_ones_methods(file, 
         each.label.split()[0] for each in full.contenders
     }
     assert sum(task.contender.time_limit for task in quick.tasks) <= 180
+
+
+def test_the_study_of_chapter_4_fits_two_hours_of_two_cores():
+    plan = read_plan(Path(__file__).parents[3] / "experiments" / "thesis" / "chapter-4.toml")
+    assert len(plan.cases) == 40
+    assert sum(task.contender.time_limit for task in (*plan.tasks, *plan.references)) <= 2 * 2 * 3600
