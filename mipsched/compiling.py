@@ -235,7 +235,7 @@ def compiling_ahead(instance: Instance, threads: int) -> Iterator[None]:
 
 
 def _searches_are_compiled() -> bool:
-    from .lines.search.sweep import sweep as of_lines
+    from .lines.search.rebuilding.steps import rebuild as of_lines
     from .numerics.compiled import is_compiled
     from .single_machine.search.sweep import sweep
 

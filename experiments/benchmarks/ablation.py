@@ -45,8 +45,12 @@ PLANT_SEARCH = {
     "keeping batches whole": {"split_batch_chance": 1, "split_other_family_chance": 1},
     "rippling backwards": {"backwards_chance": 0},
     "tight ripples": {"tight_chance": 0},
-    "reheating": {"reheating": (1,)},
-    "restarts": {"lines.annealing.restarts": 0},
+    "ruin and recreate": {"rebuild_share": 0},
+    "all but ruin and recreate": {"rebuild_share": 1},
+    "ruining around dear jobs": {"dear_chance": 0},
+    "discounting new setups": {"discount_chance": 0},
+    "regions": {"longest_round_moves": 10**9, "small_round_moves": 10**9},
+    "urgent jobs in regions": {"urgent_chance": 0},
 }
 
 

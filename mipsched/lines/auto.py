@@ -67,9 +67,9 @@ def _settled_without_compiling(run: Run[Plant], start: Plan | None) -> bool:
     """On first use, CP-SAT often proves a small plant sooner than the kernels are compiled."""
     from ..numerics import compiled
     from .coupled.sweep import sweep as coupled_sweep
-    from .search.sweep import sweep
+    from .search.rebuilding.steps import rebuild
 
-    if compiled.is_compiled(coupled_sweep if run.instance.is_coupled else sweep):
+    if compiled.is_compiled(coupled_sweep if run.instance.is_coupled else rebuild):
         return False
     if run.instance.size <= _MOST_JOBS_AT_FIRST_USE:
         from .cp import improve

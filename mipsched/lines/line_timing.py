@@ -14,12 +14,13 @@ from .calendars import FOREVER
 
 _NO_COST_YET = 2**62
 _FIRST_ROOM = 4096
+NONE_PINNED = False, False
 
 
 def line_ends(data: Arrays, line: int, jobs: np.ndarray) -> np.ndarray:
     """Return the earliest of the best ends. A job that cannot keep its deadline ends as soon as it can."""
     ends, room = np.zeros(len(jobs), np.int64), _FIRST_ROOM + len(jobs)
-    while not best_ends(data, line, jobs, ends, FOREVER, np.empty((3, room, 3), np.int64)):
+    while not best_ends(data, line, jobs, ends, FOREVER, np.empty((3, room, 3), np.int64), NONE_PINNED):
         room *= 4
     return ends
 
@@ -75,11 +76,18 @@ def add_job(
 
 @leaf
 def best_ends(
-    data: Arrays, line: int, jobs: np.ndarray, ends: np.ndarray, band: int, room: np.ndarray
+    data: Arrays,
+    line: int,
+    jobs: np.ndarray,
+    ends: np.ndarray,
+    band: int,
+    room: np.ndarray,
+    pinned: tuple[bool, bool],
 ) -> bool:
     """Put the best ends of a line's `jobs` in `ends`, or leave it and return False if `room` is short.
 
     With a `band` below `FOREVER`, `ends` must hold times that fit together, and each moves by at most that.
+    The first job and the last keep their ends if they are `pinned`, so `jobs` may be a stretch of the line.
     `room` has the shape (3, any, 3): two functions, and the flat stretches of all, for the way back.
     """
     setups, flats = data.setups[data.lines[line].matrix], room[2]
@@ -91,6 +99,10 @@ def best_ends(
         gap, family = max(setups[family, task.family].time, 0) + task.length, task.family
         soonest = fit_later(data, line, job, max(old[0, 0] + gap, task.first, ends[k] - band))
         last = max(task.last, soonest) if band == FOREVER else min(max(task.last, ends[k]), ends[k] + band)
+        if pinned[0] and k == 0:
+            gap, soonest, last = 0, ends[k], ends[k]
+        elif pinned[1] and k == len(jobs) - 1:
+            soonest = last = ends[k]
         count = add_job(data, line, job, gap, soonest, last, old, new)
         if count < 0 or flat_count + count > len(flats):
             return False

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..core.schedule import Schedule
 from ..numerics.annealing import Cooling
+from .arrays import Arrays
 from .instance import Plant
 
 LEAST_GAIN = 1e-7
@@ -32,6 +33,22 @@ class Weights(NamedTuple):
     """For each unit of changeover time: too little to outweigh a unit of true cost."""
 
 
+class Region(NamedTuple):
+    """A part of a plan to search, by job."""
+
+    is_free: np.ndarray
+    urgency: np.ndarray | None = None
+    """A factor on the cost of being late."""
+
+    def applied_to(self, data: Arrays) -> Arrays:
+        """Return the plant's arrays as the search of this region sees them."""
+        if self.urgency is None:
+            return data
+        dates = data.dates.copy()
+        dates["late_weight"] *= self.urgency
+        return data._replace(dates=dates)
+
+
 class Walk(Protocol):
     """A plan under search. `totals` has one record of `TOTALS`."""
 
@@ -52,7 +69,9 @@ class Space(Protocol):
     """Relative to a move on lines that are timed alone."""
     cooling: Cooling
 
-    def walk(self, draft: Draft, weights: Weights) -> Walk: ...
+    def walk(self, draft: Draft, weights: Weights, region: Region | None = None) -> Walk:
+        """Start from a draft. Jobs outside the region stay in their places as far as can be."""
+
     def draft_of(self, schedule: Schedule) -> Draft: ...
     def schedule_of(self, draft: Draft) -> Schedule: ...
     def finished(self, schedule: Schedule, seconds: float) -> Schedule:

@@ -66,6 +66,57 @@ def test_the_search_keeps_true_books(seed):
         assert check(plant, schedule_of(plant, plan)).objective == int(totals["cost"] + 0.01)
 
 
+def walk_of(plant, region=None):
+    from mipsched.lines.dispatch import offer_first_plan
+    from mipsched.lines.search.annealing import Annealer
+
+    run = Run.alone(plant, Budget())
+    annealer = Annealer(run, offer_first_plan(run), timed_rounds=False)
+    walk = annealer.space.walk(annealer.nearest[2], annealer._weights, region)
+    walk.account(annealer._weights)
+    return annealer, walk
+
+
+@pytest.mark.kernels
+@pytest.mark.parametrize("seed", range(12))
+def test_rebuilding_keeps_true_books_while_rules_are_broken_too(seed):
+    from mipsched.lines.plan import schedule_of
+    from mipsched.lines.search.rebuilding.steps import rebuild
+    from mipsched.lines.search.state import plan_of
+
+    plant = plant_of(reference.awkward(seed, jobs=30, hard=0.05 * (seed % 2)))
+    annealer, walk = walk_of(plant)
+    on, costs = (walk._data, walk.state, annealer._weights, walk._near, walk._bench, walk._retiming), set()
+    for _ in range(30):
+        rebuild(*on, 3 * annealer.space.scale, 20, annealer._random)
+        cost, excess = walk.totals[["cost", "excess"]][0].tolist()
+        walk.account(annealer._weights)
+        assert walk.totals[["cost", "excess"]][0].tolist() == (pytest.approx(cost), excess)
+        assert sorted(j for jobs, _ in plan_of(walk.state) for j in jobs) == list(range(30))
+        assert excess or check(plant, schedule_of(plant, plan_of(walk.state))).objective == int(cost + 0.01)
+        costs.add(round(cost))
+    assert len(costs) > 3
+
+
+@pytest.mark.kernels
+@pytest.mark.parametrize("seed", range(3))
+def test_jobs_outside_a_region_keep_their_lines_and_order(seed):
+    import numpy as np
+
+    from mipsched.lines.search.regions import Regions
+    from mipsched.lines.search.state import plan_of
+
+    plant = mipsched.generate("plant", 300, seed=seed, options={"lines": 6})
+    annealer, _ = walk_of(plant)
+    region = Regions(plant, 1, np.random.default_rng(seed)).drawn(annealer.run.incumbent)
+    _, walk = walk_of(plant, region)
+    before = [jobs.tolist() for jobs, _ in plan_of(walk.state)]
+    walk.sweep(annealer._weights, annealer.space.scale, 20_000, False, annealer._random)
+    after = [jobs.tolist() for jobs, _ in plan_of(walk.state)]
+    held = [[[j for j in jobs if not region.is_free[j]] for jobs in plan] for plan in (before, after)]
+    assert held[0] == held[1] and any(held[0]) and before != after
+
+
 def test_equal_costs_go_to_less_changeover_time():
     jobs = [Order(j, 5, family="ab"[j % 2], due=1000 + j) for j in range(8)]
     plant = Plant([Line("L1"), Line("L2", available=2000)], jobs, ["a", "b"], [[0, 9], [9, 0]])

@@ -10,7 +10,7 @@ from ..arrays import arrays_of
 from ..instance import Plant
 from ..rules import Rule
 from ..scales import delay_scale, setup_scale, typical_length
-from ..walks import Weights, lines_by_job
+from ..walks import Region, Weights, lines_by_job
 from .drafts import draft_of, latest_starts, schedule_of_draft, state_of
 from .moves import CoupledMix, Neighbours
 from .retiming import Hope
@@ -27,12 +27,12 @@ class CoupledParams:
 
     moves: CoupledMix = CoupledMix()  # noqa: RUF009 - it is a tuple
     """How often each kind of move is drawn."""
-    cooling: Cooling = Cooling(0.8, 0.1)  # noqa: RUF009 - it is a tuple
+    cooling: Cooling = Cooling(1.6, 0.1)  # noqa: RUF009 - it is a tuple
     """As multiples of the annealer's scale."""
     shop_setups: float = 0.1
     """If a setup costs less than this share of an order's delay by one job, the next two are used instead."""
     shop_moves: CoupledMix = _WITHOUT_BATCHES
-    shop_cooling: Cooling = Cooling(1.1, 0.07)  # noqa: RUF009 - it is a tuple
+    shop_cooling: Cooling = Cooling(0.9, 0.02)  # noqa: RUF009 - it is a tuple
     """As multiples of that delay. Two orders trade places on one line only by passing each other on all."""
     hope: Hope = Hope()  # noqa: RUF009 - it is a tuple
     """When a retiming gives up. Its `most` is a multiple of a setup's cost."""
@@ -69,8 +69,8 @@ class CoupledSpace:
             *(typical_length(plant), may_wait, mix),
         )
 
-    def walk(self, draft: np.ndarray, weights: Weights) -> "CoupledWalk":
-        return CoupledWalk(self, draft, weights)
+    def walk(self, draft: np.ndarray, weights: Weights, region: Region | None = None) -> "CoupledWalk":
+        return CoupledWalk(self, draft, weights, region)
 
     def draft_of(self, schedule: Schedule) -> np.ndarray:
         return draft_of(self.plant, schedule)
@@ -85,8 +85,16 @@ class CoupledSpace:
 class CoupledWalk:
     """A plan under search."""
 
-    def __init__(self, space: CoupledSpace, draft: np.ndarray, weights: Weights) -> None:
+    def __init__(
+        self, space: CoupledSpace, draft: np.ndarray, weights: Weights, region: Region | None
+    ) -> None:
         self._space, self._state = space, state_of(space.plant, draft, weights)
+        self._near, self._data = space.near, arrays_of(space.plant)
+        if region:
+            self._near, self._data = (
+                space.near._replace(focus=np.flatnonzero(region.is_free)),
+                region.applied_to(self._data),
+            )
         self.totals = self._state.totals
         self._state.best[:] = self._state.placed  # it may be asked for before any sweep
 
@@ -96,13 +104,13 @@ class CoupledWalk:
         self.totals["excess"] = placed["excess"].sum()
 
     def sweep(self, weights: Weights, temperature: float, moves: int, mends: bool, random: np.ndarray) -> int:
-        space, state, near = self._space, self._state, self._space.near
+        space, state, near = self._space, self._state, self._near
         broken = state.notes["position"][state.placed["excess"] > 0]
         around = np.maximum(broken[:, None] - np.arange(space.params.mending_reach), 0).ravel()
         focus = np.concatenate(
             [state.jobs[around], state.jobs[broken].repeat(10), near.focus[: 0 if mends else None]]
         )
-        tables = arrays_of(space.plant), couplings_of(space.plant)
+        tables = self._data, couplings_of(space.plant)
         hope = space.params.hope._replace(most=space.params.hope.most * space.scale)
         return sweep(*tables, state, weights, near._replace(focus=focus), temperature, hope, moves, random)
 

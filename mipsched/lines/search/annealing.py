@@ -1,8 +1,8 @@
 """Simulated annealing in rounds of cooling. Broken rules are penalised, so it can pass through bad plans."""
 
 import math
+from collections.abc import Generator
 from dataclasses import dataclass
-from itertools import cycle
 
 import numpy as np
 
@@ -13,8 +13,9 @@ from ...numerics.random_numbers import random_state
 from ..instance import Plant
 from ..plan import Plan, schedule_of
 from ..scales import delay_scale, setup_scale, typical_length
-from ..walks import Draft, Space, Walk, Weights
+from ..walks import Draft, Region, Space, Walk, Weights
 from .insertion import completed
+from .regions import Regions, log_uniform
 from .space import Sequences, SequenceSpace
 
 
@@ -24,10 +25,6 @@ class AnnealingParams:
 
     delay_share: float = 0.2
     """Neighbours in a good order have similar weights, so trading them costs only part of a delay."""
-    reheating: tuple[float, ...] = (1, 3)
-    """The longest rounds start so much hotter in turn. Only that changes which jobs are late."""
-    restarts: int = 6
-    """After each of them, so many shorter ones start afresh. On full lines, runs differ by a sixth."""
     quench_from: float = 0.95
     """The rest of a round cools to 0, which costs little and leaves no small change undone."""
     first_round_moves: int = 1000
@@ -36,19 +33,31 @@ class AnnealingParams:
     """Of the time left, the most that such a round takes before other work."""
     growth: float = 4.0
     """Of each round over the one before, so that the earlier ones take a third of the last one's time."""
-    longest_round_moves: int = 600
-    """Times the square of the number of jobs. Past that, several rounds do better than one."""
+    longest_round_moves: int = 16_000
+    """For each job. Past that, many tries at each region do better than one slow round over the whole."""
+    small_round_moves: int = 600
+    """On a small plant, the longest round has at most so many times the square of the number of jobs."""
+    region_heat: tuple[float, float] = (0.15, 3.0)
+    """Times the first temperature. A little reorders batches, and only a lot changes which jobs are late."""
+    region_moves: tuple[int, int] = (1000, 5000)
+    """For each job of a region. One of under `region_jobs` gets fewer."""
+    region_jobs: int = 40
+    patience: int = 60
+    """After so many fruitless regions in a row the search has stalled. It makes the next ones longer."""
     polish: tuple[int, float] = (300, 0.03)
     """The moves for each job, and the temperature, for a plan that is good already."""
     moves_a_step: int = 100_000
     """Some hundredths of a second, which is how soon the search can be stopped."""
     least_steps: int = 30
     """So that even a short round cools smoothly."""
+    least_penalty: float = 4.0
+    """For a broken rule, and for each typical job's time by which it is missed. With less, breaking one is
+    cheaper than a setup, and a short round never finds its way back."""
     penalty_step: float = 1.3
     """The penalty rises by this after a step spent mostly in broken plans, and else falls back."""
-    repair_penalty: float = 4.0
+    repair_penalty: float = 1.0
     """Times the least penalty. While no plan keeps the rules, the temperature rises with any higher one."""
-    mending_penalty: float = 1000.0
+    mending_penalty: float = 250.0
     """Times the least penalty, where only broken rules are to be mended."""
     mending_moves: int = 4000
     """Between two looks at which rules are still broken."""
@@ -61,11 +70,11 @@ def _space_of(plant: Plant, scale: float) -> Space:
         from ..coupled.space import CoupledSpace
 
         return CoupledSpace(plant, scale)
-    return SequenceSpace(plant)
+    return SequenceSpace(plant, scale)
 
 
 class Annealer:
-    """One thread's search. Rounds grow longer, and each starts from the best plan of all threads."""
+    """One thread's search. Rounds grow longer, and then go by regions. Each starts from the best plan."""
 
     params = AnnealingParams()
 
@@ -74,6 +83,7 @@ class Annealer:
         plant, params = run.instance, self.params
         self.run, self.timed_rounds = run, timed_rounds
         self._is_settled, self._random = False, random_state(run.seed, stream)
+        self._choices = np.random.default_rng([run.seed, stream])
         self._scale = max(setup_scale(plant), params.delay_share * delay_scale(plant), 1.0)
         self.space = _space_of(plant, self._scale)
         self._dispatched = self.space.draft_of(schedule_of(plant, start))
@@ -81,7 +91,7 @@ class Annealer:
         """The excess, cost and draft of the plan that came closest to keeping every rule."""
         typical = math.ceil(typical_length(plant))
         longest_setup = max(int(matrix.max()) for matrix in plant.setup_time)
-        self._least_penalty = self._scale / typical
+        self._least_penalty = params.least_penalty * self._scale / typical
         self._weights = Weights(self._least_penalty, typical, 0.5 / (plant.size * max(longest_setup, 1)))
         self._offered_at = self._offer_took = 0.0
         self._first_moves = int(params.first_round_moves * plant.size / self.space.move_time)
@@ -89,23 +99,41 @@ class Annealer:
     def steps(self) -> Steps:
         """Search for ever."""
         budget, params, n = self.run.budget, self.params, self.run.instance.size
-        moves, longest = self._first_moves, params.longest_round_moves * n * n
+        moves, longest = self._first_moves, min(params.longest_round_moves, params.small_round_moves * n) * n
         yield from self.mending()
-        for reheating in cycle(params.reheating):
-            began, (first, last) = budget.elapsed, self.space.cooling
-            first *= reheating if moves == longest else 1
-            yield from self.round(self._start(), moves, Cooling(first, last))
+        while True:
+            began = budget.elapsed
+            yield from self.round(self._start(), moves, self.space.cooling)
+            if moves >= longest and self.run.incumbent:
+                yield from self._regions()
             growth = params.growth
             affordable = budget.remaining / max(budget.elapsed - began, 1e-3)
             if self.timed_rounds and affordable < (params.growth + 1) * growth:
                 growth = max(affordable, 1.0)
-            for _ in range(params.restarts if moves == longest else 0):
-                yield from self.round(self._dispatched, 2 * longest // params.restarts, self.space.cooling)
-            self._is_settled = moves == longest
             moves = int(min(moves * growth, longest))
 
+    def _regions(self) -> Steps:
+        """Anneal one region of the best plan after another, each at a heat and length of its own."""
+        run, params, (first, last) = self.run, self.params, self.space.cooling
+        regions, failures = Regions(run.instance, self._scale, self._choices), 0
+        while run.incumbent:
+            before, region = run.objective, regions.drawn(run.incumbent)
+            heat, moves = (
+                log_uniform(self._choices, *each) for each in (params.region_heat, params.region_moves)
+            )
+            size, draft, cooling = region.is_free.sum(), self._start(), Cooling(heat * first, last)
+            moves *= size * min(size / params.region_jobs, 1) * math.sqrt(1 + failures / params.patience)
+            moves = int(moves / self.space.move_time)
+            if region.urgency is not None:
+                moves, middle = moves // 2, cooling.at(0.5)
+                draft = yield from self.round(draft, moves, Cooling(cooling.first, middle), region=region)
+                region, cooling = Region(region.is_free), Cooling(middle, last)
+            yield from self.round(draft, moves, cooling, region=region)
+            failures = failures + 1 if run.objective == before else 0
+            self._is_settled = failures > params.patience
+
     def is_free(self) -> bool:
-        """Say whether the longest round and its restarts are done. Helping the proof then gains more."""
+        """Say whether the search has stalled. Helping the proof then gains more."""
         return self._is_settled
 
     def short_round(self) -> Steps:
@@ -147,10 +175,17 @@ class Annealer:
             moves = self._first_moves
             yield from self.round(self._start(), moves, Cooling(share * first, share * last))
 
-    def round(self, draft: Draft, moves: int, cooling: Cooling, time_share: float = 0.98) -> Steps:
-        """Cool from a draft, within so many moves and a share of the time left. Offer the best."""
+    def round(
+        self,
+        draft: Draft,
+        moves: int,
+        cooling: Cooling,
+        time_share: float = 0.98,
+        region: Region | None = None,
+    ) -> Generator[None, None, Draft]:
+        """Cool from a draft, within so many moves and a share of the time left. Offer and return the best."""
         params, budget = self.params, self.run.budget
-        walk = self.space.walk(draft, self._weights)
+        walk = self.space.walk(draft, self._weights, region)
         at_once = min(int(params.moves_a_step / self.space.move_time), moves // params.least_steps + 1)
         began, done, progress = budget.elapsed, 0, 0.0
         allowance = time_share * budget.remaining - 2 * self._offer_took if self.timed_rounds else math.inf
@@ -170,8 +205,9 @@ class Annealer:
             progress = max(done / moves, (budget.elapsed - began) / max(allowance, 1e-3))
             is_due = params.offer_share * (budget.elapsed - self._offered_at) > self._offer_took
             if progress >= 1 or is_due or budget.expired or not self.timed_rounds:
-                self._report(walk, progress >= 1)
+                self._report(walk, progress >= 1 and not region)
             yield
+        return walk.best()
 
     def _start(self) -> Draft:
         incumbent = self.run.incumbent

@@ -74,6 +74,8 @@ class Neighbours(NamedTuple):
     """For each job, the lines that can run it, repeated to fill the row."""
     focus: np.ndarray
     """The jobs from which a move's is drawn."""
+    is_free: np.ndarray
+    """By job, whether it may leave its place."""
     mix: MoveMix
 
 
@@ -85,7 +87,14 @@ class Move(NamedTuple):
 
 def neighbours_of(plant: Plant, mix: MoveMix) -> Neighbours:
     by_family = np.lexsort((plant.dates.due, plant.family))
-    return Neighbours(by_family, np.argsort(by_family), lines_by_job(plant), np.arange(plant.size), mix)
+    return Neighbours(
+        by_family,
+        np.argsort(by_family),
+        lines_by_job(plant),
+        np.arange(plant.size),
+        np.ones(plant.size, bool),
+        mix,
+    )
 
 
 def empty_move(state: State) -> Move:
@@ -147,7 +156,7 @@ def _position_at(data: Arrays, state: State, line: int, clock: int) -> int:
 
 
 @leaf
-def _offset(random: np.ndarray) -> int:
+def offset(random: np.ndarray) -> int:
     """Mostly small, of either sign, and never 0."""
     size = 1 + below(random, 2 << below(random, int64(4)))
     return size if below(random, int64(2)) else -size
@@ -171,16 +180,16 @@ def propose(data: Arrays, state: State, near: Neighbours, move: Move, random: np
     first, stop = _block(places, jobs, int64(places[job].position), kind, longest)
     aim, to_line = roll(dice, _AIM), line
     if aim < mix.to_family_chance:
-        mate = near.by_family[min(max(near.rank[job] + _offset(random), 0), len(places) - 1)]
+        mate = near.by_family[min(max(near.rank[job] + offset(random), 0), len(places) - 1)]
         to_line, target = int64(places[mate].line), int64(places[mate].position)
     elif aim < mix.to_family_chance + mix.to_nearby_chance:
-        target = places[job].position + _offset(random)
+        target = places[job].position + offset(random)
     else:
         to_line = int64(near.lines[job, below(random, near.lines.shape[1])])
         end, is_to_due_date = places[job].end, aim >= 1 - mix.to_due_date_chance
         clock = data.dates[job].due if is_to_due_date else end + window_at(data, line, end).behind
         target = _position_at(data, state, to_line, clock)
-        target += 0 if roll(dice, _EXACT_TIME) < mix.exact_time_chance else _offset(random)
+        target += 0 if roll(dice, _EXACT_TIME) < mix.exact_time_chance else offset(random)
     others = state.sequences[to_line, : state.sizes[to_line]]
     to_first = to_stop = min(max(target, 0), len(others))
     if to_first < len(others):
@@ -197,6 +206,18 @@ def propose(data: Arrays, state: State, near: Neighbours, move: Move, random: np
             to_first = to_stop = to_first + after
     edit, moved, kept = move.edits[0], int64(-1), int64(0)
     edit.line = line
+    if (
+        line != to_line
+        and roll(dice, _REST_OF_LINES) < mix.rest_of_lines_chance
+        and len(jobs) - first < mix.longest_rest
+    ):
+        stop, to_stop = len(jobs), len(others)
+    for k in range(first, stop):
+        if not (near.is_free[jobs[k]] and data.tasks[to_line, jobs[k]].length):
+            return 0
+    for k in range(to_first, to_stop):
+        if not (near.is_free[others[k]] and data.tasks[line, others[k]].length):
+            return 0
     if line == to_line:
         if to_first < first:
             first, stop, to_first, to_stop = to_first, to_stop, first, stop
@@ -210,14 +231,6 @@ def propose(data: Arrays, state: State, near: Neighbours, move: Move, random: np
             _copy(jobs, first, stop, moved, move.entries[0], count),
         )
         return 1
-    if roll(dice, _REST_OF_LINES) < mix.rest_of_lines_chance and len(jobs) - first < mix.longest_rest:
-        stop, to_stop = len(jobs), len(others)
-    for k in range(first, stop):
-        if not data.tasks[to_line, jobs[k]].length:
-            return 0
-    for k in range(to_first, to_stop):
-        if not data.tasks[line, others[k]].length:
-            return 0
     edit.first, edit.stop, edit.count = (
         first,
         stop,

@@ -13,10 +13,12 @@ from ..instance import Plant
 from ..plan import schedule_of, sequences_of
 from ..scales import typical_length
 from ..timing import best_plan
-from ..walks import Weights
+from ..walks import Region, Weights
 from .moves import MoveMix, empty_move, neighbours_of
-from .state import account, best_sequences, state_of
-from .sweep import Retiming, keep_if_best, sweep
+from .rebuilding.bench import RebuildMix, empty_bench
+from .rebuilding.steps import rebuild
+from .state import best_sequences, state_of
+from .sweep import Retiming, account_afresh, sweep
 
 Sequences = Sequence[Sequence[int]]
 
@@ -25,8 +27,16 @@ Sequences = Sequence[Sequence[int]]
 class SequencesParams:
     moves: MoveMix = MoveMix()  # noqa: RUF009 - it is a tuple
     """How often each kind of move is drawn, and how it is evaluated."""
-    cooling: Cooling = Cooling(0.45, 0.03)  # noqa: RUF009 - it is a tuple
+    cooling: Cooling = Cooling(0.8, 0.03)  # noqa: RUF009 - it is a tuple
     """Batches form and dissolve at the first; at the last only the order within them still changes."""
+    rebuilding: RebuildMix = RebuildMix()  # noqa: RUF009 - it is a tuple
+    """How batches are taken out and put back."""
+    rebuild_share: float = 0.7
+    """Of the time, what goes into that."""
+    rebuild_moves: int = 100
+    """One such step takes about as long as so many moves."""
+    turn_moves: int = 5000
+    """Moves and rebuilding take turns of this length together. Each turn costs a pass over the plan."""
     mending_reach: int = 12
     """Jobs so many places before a broken rule, and half as many after, are the ones to move."""
     band_jobs: float = 3.0
@@ -39,17 +49,14 @@ class SequenceSpace:
     params = SequencesParams()
     move_time = 1.0
 
-    def __init__(self, plant: Plant) -> None:
-        self.plant, self.near, self.cooling = (
-            plant,
-            neighbours_of(plant, self.params.moves),
-            self.params.cooling,
-        )
+    def __init__(self, plant: Plant, scale: float) -> None:
+        self.plant, self.scale, self.length = plant, scale, typical_length(plant)
+        self.near, self.cooling = neighbours_of(plant, self.params.moves), self.params.cooling
         may_wait = plant.dates.early_weight.any()
-        self.band = round(self.params.band_jobs * math.ceil(typical_length(plant))) if may_wait else 0
+        self.band = round(self.params.band_jobs * math.ceil(self.length)) if may_wait else 0
 
-    def walk(self, draft: Sequences, weights: Weights) -> "SequenceWalk":
-        return SequenceWalk(self, draft)
+    def walk(self, draft: Sequences, weights: Weights, region: Region | None = None) -> "SequenceWalk":
+        return SequenceWalk(self, draft, region)
 
     def draft_of(self, schedule: Schedule) -> Sequences:
         return sequences_of(self.plant, schedule)
@@ -64,30 +71,35 @@ class SequenceSpace:
 class SequenceWalk:
     """A plan under search, with the working arrays of the kernels."""
 
-    def __init__(self, space: SequenceSpace, sequences: Sequences) -> None:
+    def __init__(self, space: SequenceSpace, sequences: Sequences, region: Region | None) -> None:
         self.state = state = state_of(space.plant, best_plan(space.plant, sequences))
         self._space, self._data, self.totals = space, arrays_of(space.plant), state.totals
         width = state.sequences.shape[1]
         room = np.empty((3, 16 * width + 256, 3), np.int64)
-        self._move = empty_move(state)
+        self._move, self._near = empty_move(state), space.near
+        if region:
+            self._near = space.near._replace(focus=np.flatnonzero(region.is_free), is_free=region.is_free)
+            self._data = region.applied_to(self._data)
+        self._bench = empty_bench(state, space.scale, space.length, space.params.rebuilding)
         self._retiming = Retiming(space.band, state.sizes.copy(), np.zeros(width, np.int64), room)
 
     def account(self, weights: Weights) -> None:
-        state = self.state
-        state.totals["cost"] = state.totals["excess"] = 0
-        state.places["end_cost"] = state.places["setup_cost"] = state.places["excess"] = 0
-        for line, size in enumerate(state.sizes):
-            account(self._data, state, weights, line, 0, size)
-        keep_if_best(state)
+        account_afresh(self._data, self.state, weights)
 
     def sweep(self, weights: Weights, temperature: float, moves: int, mends: bool, random: np.ndarray) -> int:
-        near = self._space.near
+        near, params, broken = self._near, self._space.params, 0
         near = near._replace(
             focus=np.concatenate([near.focus[: 0 if mends else None], self._near_broken_rules()])
         )
-        return sweep(
-            self._data, self.state, weights, near, self._move, self._retiming, temperature, moves, random
-        )
+        on, share = (self._data, self.state, weights, near), params.rebuild_share * (temperature > 0)
+        for done in range(0, moves, params.turn_moves):
+            turn = min(params.turn_moves, moves - done)
+            broken += sweep(*on, self._move, self._retiming, temperature, round((1 - share) * turn), random)
+            if steps := round(share * turn / params.rebuild_moves):
+                rebuild(*on, self._bench, self._retiming, temperature, steps, random)
+                self.account(weights)
+                broken += round(share * turn) * bool(self.totals["excess"][0])
+        return broken
 
     def best(self) -> Sequences:
         return best_sequences(self.state)

@@ -8,7 +8,7 @@ from ...numerics.annealing import allowed_rise
 from ...numerics.compiled import inlined, int64, leaf
 from ...numerics.random_numbers import uniform
 from ..arrays import Arrays
-from ..line_timing import best_ends
+from ..line_timing import NONE_PINNED, best_ends
 from ..walks import LEAST_GAIN, Weights
 from .moves import Move, Neighbours, propose
 from .ripple import backwards, forwards
@@ -48,14 +48,14 @@ def _retime(data: Arrays, state: State, weights: Weights, line: int, retiming: R
     jobs = state.sequences[line, : state.sizes[line]]
     for k in range(len(jobs)):
         retiming.ends[k] = state.places[jobs[k]].end
-    if best_ends(data, line, jobs, retiming.ends, retiming.band, retiming.room):
+    if best_ends(data, line, jobs, retiming.ends, retiming.band, retiming.room, NONE_PINNED):
         for k in range(len(jobs)):
             state.places[jobs[k]].end = retiming.ends[k]
         account(data, state, weights, line, int64(0), len(jobs))
     retiming.due[line] = len(jobs)
 
 
-@leaf
+@inlined
 def keep_if_best(state: State) -> None:
     """Make the current plan the best one, if it is."""
     totals = state.totals[0]
@@ -67,6 +67,17 @@ def keep_if_best(state: State) -> None:
             state.best_sizes[line] = state.sizes[line]
             for k in range(state.sizes[line]):
                 state.best_sequences[line, k] = state.sequences[line, k]
+
+
+@leaf
+def account_afresh(data: Arrays, state: State, weights: Weights) -> None:
+    """Work out all costs from the sequences and ends."""
+    state.totals[0].cost, state.totals[0].excess = 0.0, 0
+    for place in state.places:
+        place.end_cost, place.setup_cost, place.excess = 0.0, 0.0, 0
+    for line in range(len(state.sizes)):
+        account(data, state, weights, line, int64(0), state.sizes[line])
+    keep_if_best(state)
 
 
 @leaf
