@@ -30,7 +30,7 @@ class Ascended(NamedTuple):
 def maximise(
     dual: Callable[[np.ndarray], tuple[float, np.ndarray]],
     start: np.ndarray,
-    limits: tuple[Any, Any],
+    limits: tuple[Any, Any] | None,
     budget: Budget,
     enough: Callable[[int, np.ndarray, float], bool] = lambda done, best, value: False,
     **options: float,
@@ -56,7 +56,9 @@ def maximise(
     # On matrices this small, BLAS's threads only wait for each other: ten times slower on busy cores.
     with _THREAD_POOLS.limit(limits=1, user_api="blas"), suppress(_Enough):
         settings = {"maxcor": _CORRECTIONS, **options}
-        last = minimize(loss, start, jac=True, method="L-BFGS-B", bounds=Bounds(*limits), options=settings).x
+        last = minimize(
+            loss, start, jac=True, method="L-BFGS-B", bounds=limits and Bounds(*limits), options=settings
+        ).x
     return Ascended(best, last)
 
 

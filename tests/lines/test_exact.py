@@ -71,7 +71,7 @@ def test_the_smoothed_batch_bound_has_the_slope_that_it_reports(seed):
 
     def value(sign):
         return line.smoothed(
-            *(a + sign * b for a, b in zip(point, step, strict=True)), 40.0, 200.0, line.widths
+            *(a + sign * b for a, b in zip(point, step, strict=True)), 40.0, 200.0, line.widths, 50.0
         )
 
     rise, slope = (value(1)[0] - value(-1)[0]) / 2, value(0)[1]

@@ -123,7 +123,7 @@ class Proof:
 
         run, plant, params, start = self.run, self.run.instance, self.params, self.start()
         self._by_tour()
-        batches = PlantBatchAscent(plant, start)
+        batches = PlantBatchAscent(plant, start, self._chores)
         finer = self.proving(batches.stages(run.budget, self._cost, self._timed))
         work = JobAscent.work(plant, start)
         yield from islice(finer, params.first_stages)

@@ -36,8 +36,6 @@ class NgParams:
     """As a share of the slack: more than a round's move can add to what forgetting gains."""
     margin: float = 0.15
     """Likewise. A label that is dominated by less may win after the move, so it stays."""
-    reach: float = 12.0
-    """Nothing gains this much by forgetting."""
     first_labels_a_state: float = 0.1
     """A pass then takes about twice as long as one with no memory."""
     least_labels: int = 100_000
@@ -62,9 +60,6 @@ class NgParams:
     """What a round with a worse bound leaves of the next moves. A better one gives a little back."""
     least_level: float = 0.05
     """Moves of a smaller share no longer show in the bound."""
-    forgetful_share: float = 0.2
-    """The weight of paths with no memory when the multipliers move. With none, they move to where forgetting
-    pays, which their graph does not show."""
     torn: float = 0.1
     """If the graph's best path exceeds the true one by this share of the gap, it would mislead."""
 
@@ -98,7 +93,7 @@ class NgAscent:
         self.arithmetic = Arithmetic(trust.rows, run.objective or 0)
         self.multipliers = self.trial = self.arithmetic.admissible(multipliers)
         self.graphs: Sequence[Graph] = ()
-        self.bound, self.labels = -math.inf, 0
+        self.bound, self.labels, self._first_labels = -math.inf, 0, 0
         self._slack, self._level, self._fruitless = self.params.first_slack, 1.0, 0
 
     def plain_rounds(self) -> Iterator[None]:
@@ -106,18 +101,26 @@ class NgAscent:
         while self._fruitless < 2 and self._round(self.params.plain_gain):
             yield
 
-    def rounds(self) -> Iterator[None]:
-        """Climb with more labels than the last call, if those fit, until that stalls."""
+    def look_ahead(self, labels: int) -> None:
+        """In place of `plain_rounds`: only see where the jobs run, and then begin with so many labels."""
+        self._round(0)
+        self.trial, self._first_labels = self.multipliers, labels
+
+    def rounds(self, last_rounds: float = math.inf) -> Iterator[None]:
+        """Climb with more labels than the last call, until that stalls.
+
+        If no more will fit after these, it takes `last_rounds` fruitless ones in a row to call it a stall.
+        """
         params, budget = self.params, self.run.budget
         first = max(int(params.first_labels_a_state * self._states), params.least_labels)
         most = min(params.most_labels, free_memory() // (2 * params.bytes_a_label))
-        labels = min(max(int(params.label_growth * self.labels), first), most)
+        labels = min(max(int(params.label_growth * self.labels), first, self._first_labels), most)
         if labels > self.labels:
             self._level = min(1.0, 2 * self._level)
         self.labels, self._fruitless = labels, 0
         span = params.remembered_jobs * math.sqrt(labels / first)
         may_grow = labels < most
-        while (self._fruitless < params.most_fruitless or not may_grow) and self._level > params.least_level:
+        while self._fruitless < (params.most_fruitless if may_grow else last_rounds) and not self.is_spent:
             began = budget.elapsed
             for relaxation, graph in zip(self.relaxations, self.graphs, strict=False):
                 relaxation.remember(graph, round(span * relaxation.network.jobs.length.mean()))
@@ -152,7 +155,10 @@ class NgAscent:
             self.bound, self.multipliers = bound, multipliers
         graphs = []
         for relaxation, each in zip(self.relaxations, found, strict=True):
-            count, share = relaxation.network.count, params.forgetful_share if each.forgetful else 0
+            count, share = (
+                relaxation.network.count,
+                self._trust.stride.forgetful_share if each.forgetful else 0,
+            )
             graphs.append((relaxation, each.graph, (1 - share) * count))
             if each.forgetful:
                 graphs.append((relaxation, each.forgetful, share * count))
@@ -162,7 +168,7 @@ class NgAscent:
 
     def _explored(self, relaxation: Relaxation) -> _Explored | None:
         """Solve one machine at the trial multipliers, with its share of the labels and arcs."""
-        run, params, scale = self.run, self.params, relaxation.scale
+        run, params, scale, stride = self.run, self.params, relaxation.scale, self._trust.stride
         credits, share = relaxation.network.credits(self.trial), relaxation.onward.size / self._states
         arcs = share * (
             params.least_arcs + params.arcs_a_label * self.labels + params.arcs_a_state * self._states
@@ -172,7 +178,7 @@ class NgAscent:
         if not relaxation.price(self.trial, run.budget.flag):
             return None
         while not run.over and slack > params.least_slack:
-            reach, spare = (params.reach, params.spare * slack) if self.labels else (0.0, slack)
+            reach, spare = (stride.reach, params.spare * slack) if self.labels else (0.0, slack)
             effort = Effort(share * self.labels + 1, reach, spare, slack, params.margin * slack, room)
             if not (found := relaxation.explore(effort, run.budget.flag)):
                 slack /= 2
@@ -185,8 +191,9 @@ class NgAscent:
             while True:
                 graph = pruned(graph, credits, cost_so_far(graph, credits), onward, onward[0] + slack * scale)
                 if size_of(graph) <= arcs or slack < params.least_slack * params.slack_change:
-                    flag = run.budget.flag
-                    forgetful = relaxation.forgetful_graph(slack, round(arcs), flag) if self.labels else None
+                    if not (self.labels and stride.forgetful_share):
+                        return _Explored(path, graph, slack, None)
+                    forgetful = relaxation.forgetful_graph(slack, round(arcs), run.budget.flag)
                     return _Explored(path, graph, slack, forgetful)
                 slack, onward = slack / params.slack_change, cost_to_go(graph, credits)
         return None

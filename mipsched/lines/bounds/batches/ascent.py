@@ -7,11 +7,13 @@ jobs that run then. So besides each alone, the ascent can move whole stretches o
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 
 from ....core.budget import Budget
+from ....core.chores import Chores
 from ....numerics.dual_ascent import maximise
 from ...instance import Plant
 from ...scales import typical_length
@@ -38,6 +40,9 @@ class BatchParams:
     """Of one line. It matters where a few jobs lie far apart in time."""
     job_width: float = 0.8
     """Shared among the jobs of a batch, so that together they blur its cost as much as the path does."""
+    setup_toll: float = 0.5
+    job_toll: float = 0.25
+    """Smoothing makes each batch and job cheaper by about this share of its width, which they pay back."""
     idle_width: float = 0.1
     """For the value of a job's length of time. Wider, and slack time would be visibly dear."""
     family_stretch: float = 3
@@ -110,7 +115,8 @@ class PlantBatchAscent:
 
     params = BatchParams()
 
-    def __init__(self, plant: Plant, start: PlanGuide) -> None:
+    def __init__(self, plant: Plant, start: PlanGuide, chores: Chores | None = None) -> None:
+        self._chores = chores or Chores()
         self.plant, self.start, self.multipliers, self.bound = plant, start, start.multipliers, -math.inf
         self._length, self._unit = typical_length(plant), 0
         self._lines: list[_DualisedLine] = []
@@ -172,6 +178,7 @@ class PlantBatchAscent:
         params, n, lines, length = self.params, self.plant.size, self._lines, max(self._length, self._unit)
         job_width = width * (min(params.job_width / self.start.batch_size, 1) if self.has_setups else 1)
         idle_widths = [params.idle_width * width * each.line.widths / length for each in lines]
+        toll = params.setup_toll * width
         for each in lines:
             each.line.anchor_at(each.middle)
         parts = [each.directions(length, n, params) for each in lines]
@@ -193,9 +200,12 @@ class PlantBatchAscent:
             excess = np.maximum(self.multipliers - self._escape + job_width, 0) / job_width
             near = np.minimum(excess, 1)
             value, slopes = (self.multipliers - job_width * near * (excess - near / 2)).sum(), [1 - near]
+            works, credits = [], self.multipliers - params.job_toll * job_width
             for each, own, idle in zip(lines, flat, idle_widths, strict=True):
-                line, each.time_multipliers = each.line, own.reshape(each.time_multipliers.shape)
-                cost, slope = line.smoothed(self.multipliers, each.time_multipliers, job_width, width, idle)
+                each.time_multipliers = own = own.reshape(each.time_multipliers.shape)
+                works.append(partial(each.line.smoothed, credits, own, job_width, width, idle, toll))
+            for each, (cost, slope) in zip(lines, self._chores.do(works), strict=True):
+                line = each.line
                 value += line.count * cost
                 slopes[0][line.jobs] -= line.count * line.use[:, 0]
                 slopes.append(line.count * slope.ravel())
@@ -209,8 +219,8 @@ class PlantBatchAscent:
                 or budget.remaining < 0.05 * allowance.elapsed
             )
 
-        start, free = np.zeros(directions.shape[1]), (-np.inf, np.inf)
-        smoothed(maximise(smoothed, start, free, budget, enough, maxcor=params.corrections, ftol=0).best)
+        start = np.zeros(directions.shape[1])
+        smoothed(maximise(smoothed, start, None, budget, enough, maxcor=params.corrections, ftol=0).best)
         for each in lines:
             each.follow_the_flow()
 

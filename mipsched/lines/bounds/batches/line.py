@@ -66,11 +66,13 @@ class BatchLine:
         shortest = np.full(self.groups, np.inf)
         np.minimum.at(shortest, group, members["length"])
         spacing = (times.between[:-1] + shortest[:, None]).min()
+        setup_times = np.where(np.isinf(times.between), 0, times.between).T.astype(np.int64, order="C")
         self.network = Cells(
             edges,
-            np.where(np.isinf(times.between), 0, times.between).T.astype(np.int64, order="C"),
+            setup_times,
             np.minimum(costs.between, FAR).T.copy(),
             shortest.astype(np.int64),
+            setup_times.max(axis=0),
             max(1, int(np.ceil(self.widths.max() / spacing))),
         )
         data = arrays_of(plant)
@@ -84,9 +86,11 @@ class BatchLine:
         room = len(self.placements) + 1
         marks = np.zeros((members, 4), np.int64)
         self._choices = Choices(np.zeros(room, np.int32), np.zeros(room), marks, np.zeros(members))
-        source_cell = np.zeros((groups, groups), np.int64)
         self._work = Scratch(
-            np.zeros((cells + 2) * groups + 2), source_cell, np.zeros(8 * cells * groups, STEP)
+            np.zeros((cells + 2) * groups + 2),
+            np.zeros(groups),
+            np.zeros(groups),
+            np.zeros(8 * cells * groups, STEP),
         )
         self.use = np.zeros((members, 2))
         """After `smoothed`: how often each member runs, and the sum of the midpoints of those runs."""
@@ -99,7 +103,7 @@ class BatchLine:
 
     def sharp(self, multipliers: np.ndarray, time_multipliers: np.ndarray) -> float:
         """Return the cheapest path's cost. `time_multipliers`, by group and cell, are not negative."""
-        return self._forward(multipliers, time_multipliers, time_multipliers, _SHARP, _SHARP)[0]
+        return self._forward(self.network, multipliers, time_multipliers, time_multipliers, _SHARP, _SHARP)[0]
 
     def smoothed(
         self,
@@ -108,15 +112,20 @@ class BatchLine:
         job_width: float,
         path_width: float,
         idle_width: np.ndarray,
+        toll: float,
     ) -> tuple[float, np.ndarray]:
         """Return a smoothed `sharp` and its slope in `time_multipliers`. That in a job's is minus `use`.
 
         A batch may stand idle, so it earns nothing from a negative one. That leaves the ascent no limits.
+        Each setup pays a further `toll`.
         """
         near = np.clip(time_multipliers / idle_width + 1, 0, 2)
         earned = np.maximum(time_multipliers - idle_width, 0) + idle_width * near * near / 4
+        network = self.network._replace(setup_cost=self.network.setup_cost + toll)
         while True:
-            value, steps = self._forward(multipliers, time_multipliers, earned, job_width, path_width)
+            value, steps = self._forward(
+                network, multipliers, time_multipliers, earned, job_width, path_width
+            )
             if steps <= len(self._work.tape):
                 break
             self._work = self._work._replace(tape=np.zeros(steps * 3 // 2, STEP))
@@ -129,6 +138,7 @@ class BatchLine:
 
     def _forward(
         self,
+        network: Cells,
         multipliers: np.ndarray,
         paid: np.ndarray,
         earned: np.ndarray,
@@ -150,4 +160,4 @@ class BatchLine:
         )
         np.cumsum(earned, axis=1, out=tables.elapsed[:, 1:-1])
         tables.elapsed[:, -1] = tables.elapsed[:, -2]
-        return cheapest(self.network, tables, self._work, path_width)
+        return cheapest(network, tables, self._work, path_width)

@@ -34,6 +34,8 @@ class Cells(NamedTuple):
     """The same; `FAR` forbids."""
     shortest: np.ndarray
     """By group, the least length of a batch."""
+    longest_setup: np.ndarray
+    """By the group before."""
     turns: int
     """How many batches can begin in one cell."""
 
@@ -41,7 +43,10 @@ class Cells(NamedTuple):
 class Scratch(NamedTuple):
     value: np.ndarray
     """By node: being in a batch, for each cell and group; having just entered one, for two turns; the end."""
-    source_cell: np.ndarray
+    leaving: np.ndarray
+    """By group, no more than what it costs to leave its batch in time for a setup that ends in the cell."""
+    entered: np.ndarray
+    """By group, the least cost of beginning a batch in the cell so far. A later turn must do better."""
     tape: np.ndarray
 
 
@@ -63,6 +68,22 @@ def _label(work: Scratch, count: int, before: int, left: float, after: int, ente
 
 
 @inlined
+def _find_leaving(net: Cells, tables: Tables, work: Scratch, k: int, turn: int) -> None:
+    groups, cells = len(net.shortest), len(net.edges) - 1
+    for before in range(groups):
+        cell, least = k, FAR
+        while True:
+            source = (cells + 1 - turn % 2 if turn else cell) * groups + before
+            least = min(
+                least, work.value[source] + tables.leave[before, cell] - tables.elapsed[before, cell + 1]
+            )
+            if turn or not cell or net.edges[cell] <= net.edges[k] - net.longest_setup[before]:
+                break
+            cell -= 1
+        work.leaving[before] = least
+
+
+@inlined
 def _enter(
     net: Cells, tables: Tables, work: Scratch, count: int, k: int, turn: int, after: int, width: float
 ) -> int:
@@ -77,17 +98,26 @@ def _enter(
         if cost < FAR / 2:
             count = _relax(work, count, target, len(value) - 1, cost, width)
             _label(work, count, -1, 0.0, after, entered)
-    useless = value[k * groups + after] + 2 * width
+    useless, costs = (
+        min(value[k * groups + after] + 2 * width, work.entered[after] + width),
+        net.setup_cost[after],
+    )
+    likeliest, least = 0, FAR
     for before in range(groups):
-        time, fixed = net.setup_time[after, before], net.setup_cost[after, before] + gain
+        offer = work.leaving[before] + costs[before]
+        likeliest, least = (before, offer) if offer < least else (likeliest, least)
+    # With the likeliest first, a glance rules out nearly all others.
+    for tried in range(groups if least + gain + own[k] < useless else 0):
+        before = likeliest if tried == 0 else tried - (tried <= likeliest)
+        if work.leaving[before] + costs[before] + gain + own[k] >= min(value[target] + width, useless):
+            continue
+        time, fixed = net.setup_time[after, before], costs[before] + gain
         first, last, cell = edges[k] - time, edges[k + 1] - 1 - time, k
         if turn:
             first = edges[k] + net.shortest[before]
         else:
-            cell = work.source_cell[after, before]
-            while edges[cell + 1] <= first:
-                cell += 1
-            work.source_cell[after, before] = cell
+            while cell and edges[cell] > first:
+                cell -= 1
         while max(first, edges[cell]) <= last:
             source = earlier + before if turn else cell * groups + before
             base, elapsed = value[source] + tables.leave[before, cell] + fixed, tables.elapsed[before]
@@ -115,15 +145,18 @@ def _enter(
 def cheapest(net: Cells, tables: Tables, work: Scratch, width: float) -> tuple[float, int]:
     """Return the least cost of a path, and the length that the tape needs."""
     edges, value, groups, cells = net.edges, work.value, len(net.shortest), len(net.edges) - 1
-    value[:], work.source_cell[:] = FAR, 0
+    value[:] = FAR
     count, end = int64(0), len(value) - 2
     for k in range(cells):
+        work.entered[:] = FAR
         for turn in range(net.turns):
             before = count
+            _find_leaving(net, tables, work, k, turn)
             for after in range(groups):
                 count = _enter(net, tables, work, count, k, turn, after, width)
             for group in range(groups):
                 fresh, ready = (cells + turn % 2) * groups + group, k
+                work.entered[group] = min(work.entered[group], value[fresh])
                 while ready < cells and edges[ready + 1] <= edges[k] + net.shortest[group]:
                     ready += 1
                 if ready < cells:

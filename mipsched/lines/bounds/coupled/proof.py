@@ -24,6 +24,8 @@ class CoupledProofParams:
     """Up to here, it gets the time that the relaxations leave."""
     cp_share: float = 0.5
     """Of the time left, what it gets at first, or where it would hold up the only search."""
+    most_setups: float = 0.5
+    """With more of the cost in setups, the stages always do better than the capacity bound."""
     first_stages: int = 2
     """Of the capacity bound, before it is compared with what the stages can reach."""
     later_gain: float = 1.3
@@ -73,7 +75,7 @@ class CoupledProof:
         run.prove(self.least_cost)
         yield
         yield from self._by_cp(params.cp_first_jobs, params.cp_share)
-        capacity, works = self.by_capacity() if self.fits_doubles else iter(()), []
+        capacity, works = self.by_capacity() if self._capacity_may_lead() else iter(()), []
         yield from islice(capacity, params.first_stages)
         reached = run.bound or 0
         if stages := self._stages():
@@ -83,6 +85,12 @@ class CoupledProof:
             works.append(capacity)
         yield from taking_turns(works, run.budget if self._timed else None, [1.0] * len(works))
         yield from self._by_cp(params.cp_last_jobs, params.cp_share if run.threads == 1 else 1)
+
+    def _capacity_may_lead(self) -> bool:
+        """It counts no setups, so it cannot pass the rest of the plan's cost."""
+        run, best = self.run, self.run.ledger.best
+        in_setups = best[1].figures["setup_cost"] * run.instance.cost_scale if best else 0
+        return self.fits_doubles and in_setups <= self.params.most_setups * (run.objective or 0)
 
     def _by_cp(self, most_jobs: int, share: float) -> Steps:
         run = self.run

@@ -12,7 +12,7 @@ from ....core.run import Run
 from ....paths.graph import cheapest_path, cost_so_far
 from ....paths.ng.ascent import NgAscent
 from ....paths.ng.relaxation import Relaxation
-from ....paths.ng.trust import TrustRegion, stretches_of
+from ....paths.ng.trust import Stride, TrustRegion, stretches_of
 from ...instance import Plant
 from ...scales import typical_length
 from ..first_multipliers import PlanGuide
@@ -39,11 +39,14 @@ class NgProofParams:
     """A state is a node of a network."""
 
     layouts: tuple[Coarseness, ...] = (
-        Coarseness(0.3, 0.04, 0.08),
-        Coarseness(0.06, 0.03, 0.04),
-        Coarseness(0, 0.02, 0.02),
+        Coarseness(0.1, 0.03, 0.08),
+        Coarseness(0.02, 0.02, 0.04),
     )
     """One after another. Long batches gain most from labels, and short ones from a fine layout."""
+    stride: Stride = Stride(0.3, 1.0, 0.04, 60.0, 0.0)  # noqa: RUF009 - it is a tuple
+    """How the multipliers move. A few orders carry a long batch's setup, so theirs have far to go."""
+    last_rounds: int = 3
+    """Once the labels can grow no more, so many fruitless rounds in a row end a layout's turn."""
     least_gain: float = 0.025
     """The next one follows once more labels close less of the gap. If it does worse, the last goes on."""
     states: tuple[int, int] = (1_500_000, 24_000_000)
@@ -83,9 +86,10 @@ class PlantNgProof:
         ascent, choices = self._ascent(layout, self._multipliers, chores), np.random.default_rng(run.seed)
         finer, coarser = filter(None, map(self._laid_out, params.layouts[1:])), (layout, ascent)
         while not ascent.is_spent and not run.over:
-            yield from () if ascent.labels else ascent.plain_rounds()
+            if not ascent.labels:
+                ascent.look_ahead(coarser[1].labels // 2)
             before = ascent.bound
-            for _ in ascent.rounds():
+            for _ in ascent.rounds(params.last_rounds):
                 bonus = params.path_bonus * self._scale * choices.uniform(0.5, 1.5, len(self._scale))
                 suggest(self._sequences(layout, ascent, ascent.trial + bonus))
                 yield
@@ -95,7 +99,11 @@ class PlantNgProof:
                 (layout, ascent), finer = coarser, filter(None, ())
             elif following := next((each for each in finer if each.states > layout.states), None):
                 coarser, layout = (layout, ascent), following
-                ascent = self._ascent(layout, ascent.multipliers, chores)
+                # The orders that come back start from the weaker bound's multipliers.
+                is_back = coarser[0].beyond <= self._least
+                ascent = self._ascent(
+                    layout, np.where(is_back, self._multipliers, ascent.multipliers), chores
+                )
 
     @property
     def _gap(self) -> int:
@@ -118,7 +126,7 @@ class PlantNgProof:
             Relaxation(network, self._by_step(lines, network.jobs.clock[: network.steps, 0]))
             for network, lines in zip(layout.networks, layout.lines, strict=True)
         ]
-        trust = TrustRegion(layout, self._stretches(layout), self._scale)
+        trust = TrustRegion(layout, self._stretches(layout), self._scale, self.params.stride)
         return NgAscent(self.run, relaxations, trust, multipliers, self._timed, chores)
 
     def _fillers(self, loss: float) -> np.ndarray:

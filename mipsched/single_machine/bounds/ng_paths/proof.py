@@ -11,7 +11,7 @@ from ....paths.graph import Graph
 from ....paths.multipliers import Scales
 from ....paths.ng.ascent import NgAscent
 from ....paths.ng.relaxation import Relaxation
-from ....paths.ng.trust import TrustRegion, stretches_of
+from ....paths.ng.trust import Stride, TrustRegion, stretches_of
 from ....paths.sublimation import Sublimation
 from ...instance import SingleMachine
 from ...search.annealing import Annealer
@@ -42,6 +42,8 @@ class NgProofParams:
     """A filler needs time for so many jobs to spare. With less, a better schedule might use that up."""
     fillers_from: int = 120
     """With fewer jobs they are kept, since the bound can then close."""
+    stride: Stride = Stride()  # noqa: RUF009 - it is a tuple
+    """How the multipliers move."""
     path_bonus: float = 0.12
     """A suggested path earns about this share of a setup's worth more for each job, so that it skips few."""
     most_beam_states: int = 5_000_000
@@ -103,7 +105,10 @@ class NgProof:
         assert layout is not None
         scales, is_real, length = self._scales(layout), layout.is_real, layout.jobs.length
         trust = TrustRegion(
-            layout, stretches_of(self._ranks(layout), is_real * length / length.mean()), scales.job
+            layout,
+            stretches_of(self._ranks(layout), is_real * length / length.mean()),
+            scales.job,
+            params.stride,
         )
         first = multipliers[layout.in_instance] * is_real
         ascent = NgAscent(self.run, [Relaxation(layout, scales.step)], trust, first, timed_rounds)
