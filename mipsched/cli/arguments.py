@@ -31,6 +31,7 @@ Seed = Annotated[int, Option(metavar="K", help="The seed of all random choices."
 Threads = Annotated[int | None, Option(metavar="T", help="Threads to use. [default: all cores]")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 Plot = Annotated[Path | None, Option(metavar="FILE", help="Draw a figure: .png, .svg or .pdf.")]
+Page = Annotated[Path | None, Option(metavar="FILE.html", help="Save it as one page, with figures.")]
 Workers = Annotated[int, Option(metavar="N", min=1, help="Runs at once on this machine.")]
 RetryFailed = Annotated[bool, Option("--retry-failed", help="Repeat the stored runs that failed.")]
 

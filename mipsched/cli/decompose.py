@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Exit, Option
 
 from . import display
-from .arguments import AsJson, Reader, Seed, Settings, Threads, TimeLimit, options_from, reads_instance
+from .arguments import AsJson, Page, Reader, Seed, Settings, Threads, TimeLimit, options_from, reads_instance
 
 if TYPE_CHECKING:
     from ..lab.decompose import Decomposed
@@ -35,9 +35,7 @@ def command(
     seed: Seed = 0,
     threads: Threads = None,
     as_json: AsJson = False,
-    out: Annotated[
-        Path | None, Option(metavar="FILE.html", help="Save it as one page, with figures.")
-    ] = None,
+    out: Page = None,
 ) -> None:
     """Find the decompositions of a formulation, or of a .lp or .mps file, and set them side by side."""
     from ..core.atomic import require_writable, write_there_or_beside

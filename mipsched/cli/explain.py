@@ -1,12 +1,11 @@
 """`mipsched explain`."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
 from . import display
-from .arguments import AsJson, Reader, Seed, Settings, TimeLimit, options_from, reads_instance
+from .arguments import AsJson, Page, Reader, Seed, Settings, TimeLimit, options_from, reads_instance
 
 if TYPE_CHECKING:
     from ..lab.explain import Explanation
@@ -22,9 +21,7 @@ def command(
     time_limit: TimeLimit = 60,
     seed: Seed = 0,
     as_json: AsJson = False,
-    out: Annotated[
-        Path | None, Option(metavar="FILE.html", help="Save it as one page, with figures.")
-    ] = None,
+    out: Page = None,
 ) -> None:
     """Show what a formulation's LP bound is made of, and why it is weak."""
     from ..core.atomic import require_writable, write_there_or_beside
