@@ -4,6 +4,7 @@
     python3 run.py test ...      the quick tests; further arguments go to pytest
     python3 run.py test --all    the long sweeps too, then the kernels' tests with bounds checking
     python3 run.py lint          ruff, mypy and the import rules
+    python3 run.py docs          runs the notebooks, and builds the manual into build/site
 
 The first call installs the project into .venv beside this file.
 """
@@ -52,18 +53,29 @@ def test(arguments: list[str]) -> None:
         call([*pytest, "-m", "kernels"])
 
 
+def docs() -> None:
+    # MkDocs looks there for ruff, which lays out the signatures.
+    os.environ["PATH"] = f"{SCRIPTS}{os.pathsep}{os.environ.get('PATH', '')}"
+    os.environ["NO_MKDOCS_2_WARNING"] = "1"  # the theme's notice of its successor
+    call([SCRIPTS / "python", "manual/notebooks.py"])
+    call([SCRIPTS / "python", "-m", "mkdocs", "build"])
+    print(f"Open {(ROOT / 'build' / 'site' / 'index.html').as_uri()}")
+
+
 def main(arguments: list[str]) -> None:
     if sys.version_info < (3, 11):  # noqa: UP036 - this file must say so on the versions that it rules out
         sys.exit("mipsched needs Python 3.11 or later")
     if sysconfig.get_platform() in ("win-arm64", "win32"):
         sys.exit("On Windows, mipsched needs a Python for x64, also on ARM: OR-Tools is built for no other")
-    task = arguments[0] if arguments else None
-    install("dev" if task in ("test", "lint") else "board" if task == "board" else "")
+    task = arguments[0] if arguments else ""
+    install({"test": "dev", "lint": "dev", "board": "board", "docs": "docs"}.get(task, ""))
     if task == "test":
         test(arguments[1:])
     elif task == "lint":
         for tool, *flags in (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"]):
             call([SCRIPTS / tool, *flags])
+    elif task == "docs":
+        docs()
     elif os.name == "nt":
         # Ctrl-C reaches the command too. Taken here, it would kill that before it has saved its plan.
         signal.signal(signal.SIGINT, lambda *_: None)
