@@ -7,24 +7,36 @@ Every run of ours is a command of its own with two threads. --only picks parts, 
 
 import argparse
 import re
+import tempfile
 from pathlib import Path
 from statistics import median
 
-import numpy as np
 from harness import Finished, command, header, known_values, percent, row
+from pyjobshop_peer import by_pyjobshop
 from tiny import parse_arguments
 
 import mipsched
-from mipsched.lines import FORBIDDEN, Plant, timed
-from mipsched.lines.chart import closed_time
-from mipsched.lines.check import check
 
-PARTS = ("plants", "peers", "parallel_wt", "pigment_psp")
+PARTS = ("gaps", "spread", "plants", "peers", "parallel_wt", "pigment_psp")
+GENERATED = (
+    "plant --jobs 400 --set lines=4 --set families=12 --set load=0.7",
+    "plant --jobs 400 --set lines=6 --set families=30 --set load=0.7",
+    "plant --jobs 200 --set lines=3 --set load=0.9",
+    "template --jobs 100 --set lines=3",
+    "template --jobs 400 --set lines=3",
+    "plant --jobs 2000 --set lines=12 --set families=60 --set load=0.65",
+)
+"""The arguments of `mipsched generate`."""
+FIRST_SEED = 2027
+"""Nothing was tuned on the instances from here on."""
 
 
-def solved(path: Path, seconds: float, method: str = "auto") -> tuple[mipsched.Result, Finished]:
+def solved(
+    path: Path, seconds: float, method: str = "auto", seed: int = 0
+) -> tuple[mipsched.Result, Finished]:
     """Run the command, and check its schedule if it found one."""
-    finished = command("solve", path, "--json", "--method", method, "--time-limit", seconds, "--threads", 2)
+    flags = "--method", method, "--time-limit", seconds, "--threads", 2, "--seed", seed
+    finished = command("solve", path, "--json", *flags)
     result = mipsched.Result.from_json(finished.json)
     if result.schedule:
         mipsched.check(mipsched.read(path), result)
@@ -35,48 +47,45 @@ def first_plan(result: mipsched.Result) -> float:
     return next(point.time for point in result.trace if point.objective is not None)
 
 
-def by_pyjobshop(plant: Plant, seconds: float) -> int | None:
-    """Return the true cost of PyJobShop's sequences at our timing, or None if they break a rule.
-
-    It has no setup costs, no due windows, no first family, and one ratio of earliness to tardiness. So it
-    minimises weighted tardiness plus setup time, at the plant's mean cost for a unit of that.
-    """
-    import pyjobshop
-
-    model = pyjobshop.Model()
-    until = (
-        2 * max(int(plant.dates.due.max()), int(plant.length.max(axis=0).sum()) // len(plant.lines)) + 10_080
-    )
-    machines = [model.add_machine(breaks=closed_time(line, until)) for line in plant.lines]
-    tasks = []
-    for j, job in enumerate(plant.jobs):
-        deadline = until if job.deadline is None else job.deadline
-        its_job = model.add_job(job.tardiness_weight, job.release, deadline, max(job.due, 0))
-        fixed = {} if job.start is None else {"earliest_start": job.start, "latest_start": job.start}
-        tasks.append(model.add_task(its_job, allow_breaks=job.pausable, **fixed))
-        for m in np.flatnonzero(plant.length[:, j]):
-            model.add_mode(tasks[-1], machines[m], int(plant.length[m, j]))
-    for m, machine in enumerate(machines):
-        for i in (runs := np.flatnonzero(plant.length[m])):
-            for j in runs:
-                if i != j and (time := int(plant.setup_time[m][plant.family[i], plant.family[j]])):
-                    model.add_setup_time(machine, tasks[i], tasks[j], until if time == FORBIDDEN else time)
-    price = round(plant.setup_cost[0].sum() / max(plant.setup_time[0].sum(), 1))
-    model.set_objective(weight_total_tardiness=1, weight_total_setup_time=price)
-    found = model.solve(time_limit=seconds, display=False, num_workers=2).best.tasks
-    order = sorted(range(len(found)), key=lambda j: found[j].start)
-    try:
-        return check(
-            plant, timed(plant, [[j for j in order if m in found[j].resources] for m in range(len(machines))])
-        ).objective
-    except mipsched.ScheduleFault:
-        return None
-
-
 def files(given: argparse.Namespace, folder: str) -> list[Path]:
     paths = (path for path in (given.data / folder).iterdir() if path.suffix not in (".md", ".csv"))
     chosen = (path for path in paths if re.search(given.match, path.stem))
     return sorted(chosen, key=lambda path: [int(number) for number in re.findall(r"\d+", path.stem)])
+
+
+def generated_runs(
+    arguments: str, seeds: list[tuple[int, int]], seconds: float
+) -> list[tuple[mipsched.Result, Finished]]:
+    """Solve for each pair of the instance's seed and the search's."""
+    runs = []
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / ("orders.xlsx" if arguments.startswith("template") else "plant.json")
+        for of_instance, of_search in seeds:
+            command("generate", *arguments.split(), "--seed", of_instance, "--out", path).checked()
+            runs.append(solved(path, seconds, seed=of_search))
+    return runs
+
+
+def gaps(given: argparse.Namespace) -> None:
+    header("`mipsched generate`", "Seeds", "Median gap", "Range", "GB")
+    for arguments in (each for each in given.generated if re.search(given.match, each)):
+        runs = generated_runs(arguments, [(FIRST_SEED + k, 0) for k in range(given.seeds)], given.seconds)
+        found, peak = sorted(result.gap for result, _ in runs), max(each.gigabytes for _, each in runs)
+        row(
+            f"`{arguments}`",
+            len(runs),
+            f"{median(found):.1%}",
+            f"{found[0]:.1%} to {found[-1]:.1%}",
+            f"{peak:.1f}",
+        )
+
+
+def spread(given: argparse.Namespace) -> None:
+    runs = generated_runs(GENERATED[4], [(FIRST_SEED, seed) for seed in range(5)], given.seconds)
+    header(f"`{GENERATED[4]}`, by the search's seed", "Cost", "Above the best", "Proven gap")
+    best = min(result.objective for result, _ in runs)
+    for seed, (result, _) in enumerate(runs):
+        row(seed, f"{result.objective:.1f}", percent(result.objective / best - 1), percent(result.gap))
 
 
 def plants(given: argparse.Namespace) -> None:
@@ -136,7 +145,21 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--match", default="", help="a regular expression for the instances' names")
     made_up = {f"{folder}/plant-1.json": ("plant", 6) for folder in ("plants", "parallel_wt", "pigment_psp")}
-    given = parse_arguments(parser, made_up, seconds=24, only=[part for part in PARTS if part != "peers"])
+    parser.add_argument("--seeds", type=int, default=3, help="instances for each row of the gaps")
+    parser.set_defaults(generated=GENERATED)
+    tiny = {
+        "seconds": 24,
+        "seeds": 1,
+        "generated": ["plant --jobs 6"],
+        "only": ["gaps", "plants", "pigment_psp"],
+    }
+    given = parse_arguments(parser, made_up, data_required=False, **tiny)
+    if given.data is None and not set(given.only) <= {"gaps", "spread"}:
+        parser.error("only the parts `gaps` and `spread` run without --data")
+    if "gaps" in given.only:
+        gaps(given)
+    if "spread" in given.only:
+        spread(given)
     if "plants" in given.only:
         plants(given)
     if "peers" in given.only:

@@ -32,10 +32,6 @@ class NgParams:
     """The slack follows what fits the graph's arcs, by this factor at a time."""
     plain_gain: float = 0.1
     """Memory begins once two rounds in a row close less of the gap."""
-    spare: float = 0.6
-    """As a share of the slack: more than a round's move can add to what forgetting gains."""
-    margin: float = 0.15
-    """Likewise. A label that is dominated by less may win after the move, so it stays."""
     first_labels_a_state: float = 0.1
     """A pass then takes about twice as long as one with no memory."""
     least_labels: int = 100_000
@@ -178,8 +174,8 @@ class NgAscent:
         if not relaxation.price(self.trial, run.budget.flag):
             return None
         while not run.over and slack > params.least_slack:
-            reach, spare = (stride.reach, params.spare * slack) if self.labels else (0.0, slack)
-            effort = Effort(share * self.labels + 1, reach, spare, slack, params.margin * slack, room)
+            reach, spare = (stride.reach, stride.spare * slack) if self.labels else (0.0, slack)
+            effort = Effort(share * self.labels + 1, reach, spare, slack, stride.margin * slack, room)
             if not (found := relaxation.explore(effort, run.budget.flag)):
                 slack /= 2
                 continue

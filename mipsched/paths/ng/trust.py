@@ -30,6 +30,10 @@ class Stride(NamedTuple):
     """Both are shares of the graph's slack. Several jobs' moves add up along a path."""
     smoothing: float = 0.07
     """The width within which paths are blended, as a share of the slack."""
+    spare: float = 0.6
+    """As a share of the slack: more than a round's move can add to what forgetting gains."""
+    margin: float = 0.15
+    """Likewise. A label that is dominated by less may win after the move, so it stays."""
     reach: float = 12.0
     """Nothing gains so many times the scale by forgetting."""
     forgetful_share: float = 0.2

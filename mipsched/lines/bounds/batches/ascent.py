@@ -32,6 +32,8 @@ class BatchParams:
     """The length of a cell and the smoothing width. Each stage leaves the next near its optimum."""
     evaluations: tuple[int, int] = (30, 150)
     """The least and the most in a stage; between them, its share of the time left decides."""
+    sure_stages: int = 4
+    """The time is shared out so that so many get their turn. A narrower width needs more evaluations."""
     least_gain: float = 0.003
     """The last stage is repeated, with new anchors, while it closes this share of the gap."""
     most_placements: int = 6_000_000
@@ -144,7 +146,7 @@ class PlantBatchAscent:
         while not budget.expired:
             cell, width = params.stages[min(done, len(params.stages) - 1)]
             self._lay_out(max(1, int(cell * self._length)))
-            seconds = budget.remaining / max(len(params.stages) - 2 - done, 1.1) if timed else math.inf
+            seconds = budget.remaining / max(params.sure_stages - done, 1.1) if timed else math.inf
             before = self.bound
             self._climb(width * self.start.scale, budget, budget.part(seconds))
             self.bound = max(self.bound, self._proven())

@@ -40,11 +40,11 @@ class PlantLayout(NamedTuple):
         return sum(network.count * network.steps for network in self.networks)
 
 
-def states_of(plant: Plant, horizons: list[int], unit: int = 1) -> int:
+def states_of(plant: Plant, horizons: list[int], fillers: np.ndarray, unit: int = 1) -> int:
     """Return about how many nodes all networks have, at steps of up to `unit`."""
     states = 0
     for line, *_ in groups_with_jobs(plant):
-        families = plant.family[plant.length[line] > 0]
+        families = plant.family[(plant.length[line] > 0) & ~fillers]
         steps = horizons[line] // max(time_unit(plant, line), unit) + 1
         states += steps * (len(families) + _NODES_A_FAMILY * len(np.unique(families)))
     return states

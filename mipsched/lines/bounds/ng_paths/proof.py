@@ -21,6 +21,10 @@ from .layout import PlantLayout, lay_out, states_of
 
 Suggest = Callable[[list[list[int]]], object]
 
+_BOLD = Stride(
+    first_radius=0.2, most_radius=1.0, smoothing=0.05, spare=1.1, margin=0.35, reach=60.0, forgetful_share=0.0
+)
+
 
 class Coarseness(NamedTuple):
     """What a layout may lose, so that the labels reach further."""
@@ -43,7 +47,7 @@ class NgProofParams:
         Coarseness(0.02, 0.02, 0.04),
     )
     """One after another. Long batches gain most from labels, and short ones from a fine layout."""
-    stride: Stride = Stride(0.3, 1.0, 0.04, 60.0, 0.0)  # noqa: RUF009 - it is a tuple
+    stride: Stride = _BOLD
     """How the multipliers move. A few orders carry a long batch's setup, so theirs have far to go."""
     last_rounds: int = 3
     """Once the labels can grow no more, so many fruitless rounds in a row end a layout's turn."""
@@ -111,15 +115,16 @@ class PlantNgProof:
 
     def _laid_out(self, coarseness: Coarseness) -> PlantLayout | None:
         run, params, horizons, step = self.run, self.params, self._start.horizons, 1.0
-        states, (few, most) = states_of(run.instance, horizons), params.states
+        fillers, (few, most) = self._fillers(coarseness.filler_loss * self._gap), params.states
+        states = states_of(run.instance, horizons, fillers)
+        if self._timed:
+            most = int(min(most, params.states_a_second * run.budget.remaining + few))
         if states > few:
             step += 2 * coarseness.rounding_loss * self._gap / max(float(self._time_values.sum()), 1e-9)
             step = min(max(step, states / most + 1), coarseness.longest_step * typical_length(run.instance))
-        if self._timed:
-            most = int(min(most, params.states_a_second * run.budget.remaining + few))
-        if (states if int(step) == 1 else states_of(run.instance, horizons, int(step))) > most:
+        if (states if int(step) == 1 else states_of(run.instance, horizons, fillers, int(step))) > most:
             return None
-        return lay_out(run.instance, horizons, int(step), self._fillers(coarseness.filler_loss * self._gap))
+        return lay_out(run.instance, horizons, int(step), fillers)
 
     def _ascent(self, layout: PlantLayout, multipliers: np.ndarray, chores: Chores | None) -> NgAscent:
         relaxations = [
