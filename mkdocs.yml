@@ -80,6 +80,7 @@ nav:
       - Formulations: formulations.md
       - File formats: formats.md
       - Plants: lines.md
+      - Routings, crews and tools: routings.md
       - Shops: shops.md
       - Looms: looms.md
       - Limits: limits.md
@@ -87,6 +88,7 @@ nav:
   - Methods and proofs:
       - The default solver: auto.md
       - Lower bounds: bounds.md
+      - Methods for plants: plant-methods.md
       - When a bound is a proof: numerics.md
       - Benders: benders.md
       - Tours: tsp.md

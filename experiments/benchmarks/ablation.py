@@ -6,10 +6,12 @@ go by steps on one thread and are timed in processor seconds, so other work does
 
 import argparse
 import math
+import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from statistics import mean, stdev
 
 from harness import header, row
@@ -17,6 +19,8 @@ from replay import week
 from tiny import parse_arguments
 
 import mipsched
+from mipsched.planner.writing.templates import plant_template
+from mipsched.planner.writing.workbooks import write_workbook
 
 MACHINE_SEARCH = {
     "steering the temperature": {"steering_power": 0},
@@ -49,7 +53,6 @@ PLANT_SEARCH = {
     "all but ruin and recreate": {"rebuild_share": 1},
     "ruining around dear jobs": {"dear_chance": 0},
     "discounting new setups": {"discount_chance": 0},
-    "regions": {"longest_round_moves": 10**9, "small_round_moves": 10**9},
     "urgent jobs in regions": {"urgent_chance": 0},
 }
 
@@ -61,6 +64,12 @@ def tardiness(jobs: int, seed: int) -> mipsched.SingleMachine:
         replace(job, release=0, earliness_weight=0, due=job.due // 2, due_from=None) for job in loose.jobs
     ]
     return mipsched.SingleMachine(plain, loose.setup_time[:-1])
+
+
+def template(jobs: int, seed: int) -> object:
+    with tempfile.TemporaryDirectory() as folder:
+        write_workbook(path := Path(folder) / "week.xlsx", plant_template(jobs, seed, 3))
+        return mipsched.read(path)
 
 
 def searched(steps: int, instance: object, options: dict) -> float:
@@ -120,8 +129,9 @@ def main() -> None:
             "A plant's cost without",
             PLANT_SEARCH,
             {
-                "150 orders": (drawn("plant", 150), partial(searched, 190)),
+                "100 orders": (drawn("plant", 100, lines=3), partial(searched, 270)),
                 "60 on full lines": (drawn("plant", 60, load=1, lines=3), partial(searched, 330)),
+                "the template, 80": (partial(template, 80), partial(searched, 270)),
             },
         ),
         "search": (

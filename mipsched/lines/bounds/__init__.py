@@ -1,1 +1,1 @@
-"""Lower bounds for a plant. docs/lines.md gives the argument for each."""
+"""Lower bounds for a plant. docs/plant-methods.md gives the argument for each."""
