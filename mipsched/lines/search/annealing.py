@@ -123,7 +123,7 @@ class Annealer:
             )
             size, draft, cooling = region.is_free.sum(), self._start(), Cooling(heat * first, last)
             moves *= size * min(size / params.region_jobs, 1) * math.sqrt(1 + failures / params.patience)
-            moves = int(moves / self.space.move_time)
+            moves = max(int(moves / self.space.move_time), params.least_steps)
             if region.urgency is not None:
                 moves, middle = moves // 2, cooling.at(0.5)
                 draft = yield from self.round(draft, moves, Cooling(cooling.first, middle), region=region)
