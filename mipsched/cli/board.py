@@ -1,5 +1,6 @@
 """`mipsched board`."""
 
+import gc
 import signal
 import sys
 import threading
@@ -12,6 +13,8 @@ from typer import Argument, Exit, Option
 from ..core.errors import InputError, Refusal
 
 _EXTRA = ("flask", "waitress", "platformdirs")
+_COLLECTING = 20_000, 20, 50
+"""Python's full search for garbage takes longer than a drag may, and would come at every few of them."""
 
 
 def command(
@@ -38,6 +41,7 @@ def command(
 
     if advice := missing_runtime():
         print(f"warning: {advice}", file=sys.stderr)
+    gc.set_threshold(*_COLLECTING)
     board = Board(Store(home(), str(file.resolve()) if file else ""))
     if file and not file.is_file():
         raise InputError(f"{file}: there is no such file")

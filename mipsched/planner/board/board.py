@@ -62,6 +62,7 @@ class Board:
         if (now := time_on(old.clock, self.wall_clock())) > old.scenario.now:
             try:
                 self._history.amend(at_time(old, now))
+                self.prepare()
             except MipschedError as failure:
                 self._history.amend(old.relabelled(follows_clock=False))
                 self.problem = f"Now no longer follows the clock: {failure}"

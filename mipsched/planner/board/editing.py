@@ -411,7 +411,10 @@ def pinned(old: Standing, order: str, line: str, wanted: int, insists: bool) -> 
     schedule = moved(floor, plan.schedule, draft.pins_in_ticks, job, m, ticks.of(max(wanted, scenario.now)))
     rows = rows_of(floor, ticks, schedule, begun_in(draft))
     start = next(row.start for row in rows if row.job == order)
-    new = with_pin(start, plan=Plan(rows=rows, proof=scenario.plan.proof))
+    # A pin only narrows what is allowed, so a proof holds on, unless the pin frees a frozen order.
+    new = with_pin(
+        start, plan=Plan(rows=rows, proof=scenario.plan.proof if draft.unfrozen == old.unfrozen else None)
+    )
     if new.scenario.edits == scenario.edits:
         return old
     assert new.plan is not None

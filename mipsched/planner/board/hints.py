@@ -12,14 +12,13 @@ FIELDS = {name: in_words(name).capitalize() for name in (*ORDER_TITLES, *FURTHER
 OF_ONE_EXPORT = ("start", "current_family")
 """Settings that no reading keeps, since they change from one export to the next."""
 
+_ONE = {"are": "is", "have": "has", "wait": "waits", "count": "counts"}
 _OURS = {
     **{name: in_words(name) for fields in FIELDS_OF.values() for name in fields if "_" in name},
     "time 0 is": "the tables begin on",
     "time 0": "the plan's beginning",
     "job": "order",
     "jobs": "orders",
-    "order(s)": "orders",
-    "duration(s)": "durations",
 }
 _QUOTED_OR_OURS = re.compile(
     rf"""(?<!\w)(?:'[^']*'|"[^"]*"|“[^”]*”|{"|".join(map(re.escape, _OURS))})(?!\w)"""
@@ -33,10 +32,8 @@ def in_page_words(message: str) -> str:
         lambda found: f"1 {found[1]} {_ONE[found[2]]}",
         message,
     )
+    message = re.sub(r"^([\d,]+ (?:order|duration))\(s\)", r"\1s", message)
     return _QUOTED_OR_OURS.sub(lambda found: _OURS.get(found[0], found[0]), message)
-
-
-_ONE = {"are": "is", "have": "has", "wait": "waits", "count": "counts"}
 
 
 def sentence(text: str) -> str:

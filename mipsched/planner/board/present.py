@@ -245,7 +245,8 @@ def _with_the_proof_left(old: Standing, new: Standing) -> Plan | None:
     before, after, plan = old.plan, new.plan, new.scenario.plan
     if not (before and after and plan and old.scenario.plan) or plan.proof or before.misses or after.misses:
         return plan
-    is_unchanged = {row[:4] for row in plan.rows} <= {row[:4] for row in old.scenario.plan.rows}
+    rest = {row[:4] for row in old.scenario.plan.rows if row.end > new.scenario.now}
+    is_unchanged = {row[:4] for row in plan.rows} == rest
     if not is_unchanged or new.scenario.now < old.scenario.now or new.scenario.freeze < old.scenario.freeze:
         return plan
     if (bound := old.bound) is None:

@@ -139,7 +139,7 @@ def _written(write: Callable[[Path], object], ending: str = ".xlsx") -> bytes:
 
 
 def _example(name: str) -> tuple[str, bytes]:
-    sheets = staged_template(24, 1) if name == "routings" else plant_template(48, 1, 3)
+    sheets = staged_template(54, 1) if name == "routings" else plant_template(48, 1, 3)
     return "example.xlsx", _written(lambda path: write_workbook(path, sheets))
 
 

@@ -119,7 +119,7 @@ class Standing:
             for row in scenario.basis
         ]
         earlier = EarlierPlan("the last plan", rows) if rows else None
-        present = Present(scenario.now, scenario.freeze, earlier, scenario.is_followed, self._unfrozen)
+        present = Present(scenario.now, scenario.freeze, earlier, scenario.is_followed, self.unfrozen)
         return self.tables.model.but(present=present, edits=[*self._lasting_edits, *pins])
 
     def cells_for_the_model(self, row: Row) -> dict[str, Cell]:
@@ -145,7 +145,8 @@ class Standing:
         return [edit for edit in self.scenario.edits if not isinstance(edit, Pin)]
 
     @cached_property
-    def _unfrozen(self) -> frozenset[str]:
+    def unfrozen(self) -> frozenset[str]:
+        """The pinned operations that the freeze would otherwise hold."""
         scenario, pinned = self.scenario, {pin.order for pin in only(Pin, self.scenario.edits)}
         soon = (row.job for row in scenario.basis if row.start < scenario.now + scenario.freeze)
         return frozenset(pinned.intersection(soon) if scenario.freeze else ())
@@ -168,7 +169,7 @@ class Standing:
     def floor(self) -> PlantFloor | None:
         """The plant without its pins, so that a move needs no other. None once all work is over."""
         scenario, edits = self.scenario, tuple(each.model_dump_json() for each in self._lasting_edits)
-        present = scenario.now, scenario.freeze, scenario.is_followed, tuple(scenario.basis), self._unfrozen
+        present = scenario.now, scenario.freeze, scenario.is_followed, tuple(scenario.basis), self.unfrozen
         try:
             return self.desk.floors.get(
                 (self.tables, edits, present, self._room_for),

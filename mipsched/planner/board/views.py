@@ -115,7 +115,7 @@ def _trial(before: Standing, after: Standing) -> View:
             if late
             else ", on time" * bool(floor.dated[last.job])
         )
-        lines = " and ".join(dict.fromkeys(floor.lines[slot.line] for slot in new))
+        lines = ", ".join(dict.fromkeys(floor.lines[slot.line] for slot in new))
         done = floor.clock.text(last.end + floor.tail(last.job))
         promise = {
             "order": change.new[-1],

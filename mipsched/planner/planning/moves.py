@@ -3,9 +3,8 @@
 What comes out may break rules, such as a deadline. The checker says which.
 """
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,17 +12,7 @@ from ...core.schedule import Schedule
 from ...single_machine.instance import START
 from ..model.book import Placement, Previous
 from .floor import Floor, Pins, PlantFloor
-
-_MOST_ROUNDS = 8
-"""Of clearing the way for held operations. Each round can push other work into the next of them."""
-
-
-class Draft(NamedTuple):
-    """By job, where it is wanted. That need not be possible."""
-
-    line: np.ndarray
-    start: np.ndarray
-    cleaned: np.ndarray
+from .ripples import Draft, open_a_gap, take_routes_along, timed_together
 
 
 def held_places(floor: PlantFloor, pins: Pins) -> dict[int, tuple[int, int]]:
@@ -41,8 +30,8 @@ def made_room(floor: PlantFloor, schedule: Schedule, pins: Pins, lines: Collecti
     for job, place in held.items():
         draft.line[job], draft.start[job] = place
     if floor.is_coupled:
-        _take_routes_along(floor, draft, range(len(floor.jobs)), held, held)
-        return _timed_together(floor, draft, held)
+        take_routes_along(floor, draft, range(len(floor.jobs)), held, held)
+        return timed_together(floor, draft, held)
     return _with_lines_timed(floor, schedule, draft, held, lines)
 
 
@@ -56,9 +45,9 @@ def moved(floor: PlantFloor, schedule: Schedule, pins: Pins, job: int, line: int
     start = _clear_of_the_held(floor, held, job, line, wanted)
     draft.line[job], draft.start[job] = line, start
     if floor.is_coupled:
-        _open_a_gap(floor, draft, held, job, was if left == line else start)
-        _take_routes_along(floor, draft, [job], [job], held)
-        return _timed_together(floor, draft, held)
+        open_a_gap(floor, draft, held, job, was if left == line else start)
+        take_routes_along(floor, draft, [job], [job], held)
+        return timed_together(floor, draft, held)
     touched = floor.lines[left], floor.lines[line]
     return _with_lines_timed(floor, schedule, draft, held | {job: (line, start)}, touched)
 
@@ -153,93 +142,6 @@ def _timed_alone(floor: PlantFloor, line: int, draft: Draft, held: Pins) -> list
     return [
         {"job": plant.jobs[j].id, "machine": floor.lines[line], "start": a, "end": b} for j, a, b in times
     ]
-
-
-def _open_a_gap(floor: PlantFloor, draft: Draft, held: Pins, job: int, was: int) -> None:
-    """What a job has passed on its line moves up into its room, and what it covers goes after it."""
-    line, start = int(draft.line[job]), int(draft.start[job])
-    time, others = floor.working_time[line], np.flatnonzero(draft.line == line)
-    for j in () if floor.is_outside(line) else others[draft.start[others] <= start].tolist():
-        if j in held or j == job:
-            continue
-        begins = int(time.before(draft.start[j]))
-        if draft.start[j] > was:
-            draft.start[j] = time.start_at(max(begins - floor.length[line, job], 0))
-        elif begins + floor.length[line, j] > time.before(start):
-            draft.start[j] = start + 1
-
-
-def _take_routes_along(
-    floor: PlantFloor, draft: Draft, later: Iterable[int], sooner: Iterable[int], held: Pins
-) -> None:
-    """Draw forward the operations before those that may be `sooner`, and put off those after the `later`."""
-    plant, (line, start, _) = floor.instance, draft
-    drawn = set(sooner)
-    for j in reversed(plant.link_order):
-        for i, link in plant.links_into[j] if j in drawn else ():
-            time = floor.working_time[line[i]]
-            room = time.before(start[j] - link.min_lag) - link.part_of(floor.length[line[i], i])
-            if (
-                i not in held
-                and (latest := max(time.start_at(max(room, 0)), plant.jobs[i].release)) < start[i]
-            ):
-                start[i] = latest
-                drawn.add(i)
-    changed = drawn.union(later)
-    for j in plant.link_order:
-        for i, link in plant.links_into[j] if j not in held else ():
-            if i in changed or j in changed:
-                time = floor.working_time[line[i]]
-                ready = (
-                    time.end_at(time.before(start[i]) + link.part_of(floor.length[line[i], i])) + link.min_lag
-                )
-                if ready > start[j]:
-                    start[j] = ready
-                    changed.add(j)
-
-
-def _timed_together(floor: PlantFloor, draft: Draft, held: Pins) -> Schedule:
-    from ...lines.coupled.drafts import plain_weights, schedule_of_draft, state_of
-    from ...lines.coupled.state import PLACED
-
-    plant, wish = floor.instance, np.zeros(floor.instance.size, PLACED)
-    wish["line"], wish["wants_cleaning"] = draft.line, draft.cleaned
-    best: tuple[tuple[int, int], np.ndarray] | None = None
-    for _ in range(_MOST_ROUNDS):
-        wish["start"] = draft.start
-        placed = state_of(plant, wish, plain_weights(plant)).placed
-        late = [j for j, (_, at) in held.items() if placed["start"][j] > at]
-        harm = sum(j in floor.book.running for j in late), len(late)
-        best = min(best or (harm, placed), (harm, placed), key=lambda each: each[0])
-        if not (pushed := {k for j in late for k in _out_of_the_way(floor, draft, placed, j, held)}):
-            break
-        _take_routes_along(floor, draft, pushed, (), held)
-    assert best is not None
-    return schedule_of_draft(plant, best[1])
-
-
-def _out_of_the_way(floor: PlantFloor, draft: Draft, placed: np.ndarray, job: int, held: Pins) -> list[int]:
-    """Put off what keeps a held job from its start: on its line, or else by a crew or a tool."""
-    plant, (line, at), late = floor.instance, held[job], int(placed["start"][job])
-    time, end = floor.working_time[line], floor.end_from(line, job, at)
-    setup = int(time.before(placed["setup_end"][job]) - time.before(placed["setup_start"][job]))
-    begins = int(time.start_at(max(time.before(at) - setup, 0)))
-    needs = {*plant.jobs[job].crew, *plant.jobs[job].tools, *(plant.lines[line].setup_crew if setup else ())}
-    near = np.flatnonzero((placed["end"] > begins) & (placed["setup_start"] < max(end, late))).tolist()
-    free = [j for j in near if j not in held]
-    in_line = [
-        j for j in free if draft.line[j] == line and placed["start"][j] < late and not floor.is_outside(line)
-    ]
-    sharing = [
-        j
-        for j in free
-        if placed["setup_start"][j] < end
-        and needs & {*plant.jobs[j].crew, *plant.jobs[j].tools, *plant.lines[draft.line[j]].setup_crew}
-    ]
-    pushed = in_line or sorted(sharing, key=lambda j: placed["start"][j])[-1:]
-    for j in pushed:
-        draft.start[j] = max(draft.start[j], at + 1 if in_line else end)
-    return pushed
 
 
 def follow_on(floor: Floor, placed: Mapping[int, Placement]) -> None:

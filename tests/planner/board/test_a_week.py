@@ -133,17 +133,26 @@ class Week:
         self.attempt("solve", seconds=0.1)
 
     def export(self):
-        """It agrees with what has run: it drops the orders that are done. It brings one more."""
+        """It agrees with what has run: done orders are dropped or marked. It brings one more."""
         plan = self.state["plan"]
         still = {bar["order"] for bar in plan["orders"]} | {
             name.partition("/")[0] for name in plan["left_out"]
         }
         done = dict.fromkeys(bar["order"] for bar in plan["past"] if bar["order"] not in still)
+        if "Wood" in self.further and self.draw.random() < 0.5:  # a status is for an order's whole route
+            done = dict.fromkeys(done, "done") | {
+                bar["id"]: "started" for bar in plan["orders"] if bar.get("running")
+            }
         titles, new = self.orders.partition("\n")[0].split(","), self.new_order()
         self.orders = (
             with_cells(self.orders, "Status", done) + ",".join(new.get(title, "") for title in titles) + "\n"
         )
-        assert self.client.open({"orders.csv": self.orders}, "preview")["proposal"]["new"]
+        today = (
+            {"settings.csv": f"Setting,Value\nstart,{written(self.now)}\n"}
+            if self.draw.random() < 0.4
+            else {}
+        )
+        assert self.client.open({"orders.csv": self.orders, **today}, "preview")["proposal"]["new"]
         assert self.client.state["plan"] == plan
         self.client.post("consent", take=True)
 

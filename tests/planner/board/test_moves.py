@@ -128,6 +128,28 @@ def test_colliding_deadlines_give_the_nearest_plan_with_every_miss(client, tmp_p
 
 
 @pytest.mark.slow
+def test_a_tool_that_an_idle_line_keeps_is_not_taken_by_another(client):
+    orders = (
+        "Order,Duration (h),Line,Tool,Due\n"
+        "A,1,N,Jig,2028-05-08 07:00\nB,1,N,Jig,2028-05-08 08:00\nC,1,S,Jig,2028-05-09\n"
+    )
+    client.open({"orders.csv": orders, "settings.csv": SETTINGS})
+    client.post("solve", seconds=600)
+    assert not client.post("move", order="B", line="N", start=at(0, 12))["plan"]["misses"]
+    assert client.places["C"] == ("S", at(0, 13), at(0, 14))
+
+
+@pytest.mark.slow
+def test_a_proof_does_not_outlast_a_pin_on_a_frozen_order(planned):
+    planned.post("move", order="B", line="North", start=at(0, 6))
+    planned.post("unpin"), planned.post("set_now", freeze=8 * HOUR)
+    assert (plan := planned.post("solve", seconds=600)["plan"])["gap"] == 0 and plan["cost"] > 0
+    assert (
+        planned.post("move", order="B", line="North", start=at(1, 9, 30), insist=True)["plan"]["gap"] is None
+    )
+
+
+@pytest.mark.slow
 def test_moving_an_operation_takes_the_later_ones_along(client):
     client.open(BAKERY)
     plan = client.post("solve", seconds=0.3)["plan"]

@@ -135,6 +135,9 @@ def test_a_first_morning_with_only_a_list_of_orders(page, tmp_path):
         upload(page, {"broken.xlsx": "PK\x03\x04 no workbook"})
         expect(page.locator("#message")).to_contain_text("broken.xlsx")
         expect(page.locator("#canvas")).to_be_visible()
+        upload(page, {"asap.csv": with_cells(EXPORT, "Due", {"K": "asap"})})
+        expect(page.locator("#waiting")).to_contain_text("asap.csv: line 2")
+        expect(page.locator("#canvas")).to_be_visible()
         process.send_signal(signal.SIGTERM)
         assert process.wait() == 143
 
@@ -188,7 +191,6 @@ def wednesday(page):
     )
     expect(page.locator("dialog")).to_contain_text("Gone, and so taken as done (3)")
     fill(page, {"The export shows the plant at": "2028-05-10T06:00"})
-    page.keyboard.press("Tab"), page.locator("dialog h2").click(), settled(page)
     press(page, "Take it")
     page.get_by_role("button", name="Edits").click()
     expect(page.locator("#edits .entry")).to_have_count(3)

@@ -21,7 +21,7 @@ function showTab(name) {
   render();
 }
 
-function render() {
+function render(step = null) {
   const { reading, present, proposal, plan, files, undo } = session.state;
   const isOffered = { plan: shownPlan(), plant: present && !proposal, tables: true };
   const view = !reading ? "welcome" : isOffered[tab] ? tab : "tables";
@@ -38,6 +38,7 @@ function render() {
   byId("doubt-count").textContent = reading && (reading.warnings.length + Boolean(reading.error) || "");
   showNow(present);
   showProgress();
+  showProposal(step, solve, () => showTab("tables"));
   VIEWS[view]?.();
 }
 
@@ -89,12 +90,11 @@ function offerDownloads() {
 }
 
 on("state", (before, step) => {
-  const { present, progress, trial, proposal, reading, plan } = session.state;
+  const { present, progress, trial, proposal, plan } = session.state;
   if (present) Object.assign(clock, present.clock);
-  if (step?.startsWith("open") && (reading.error || !plan)) tab = "tables";
+  if (step?.startsWith("open") && !plan) tab = "tables";
   else if ((progress && !before?.progress) || (trial && !before?.trial) || (before?.proposal && !proposal && plan)) tab = "plan";
-  render();
-  showProposal(step, solve, () => showTab("tables"));
+  render(step);
 });
 on("progress", showProgress);
 on("tab", showTab);

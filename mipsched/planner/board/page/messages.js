@@ -1,7 +1,7 @@
 // Says what a step has done, or why it was refused.
 
 import { button, byId, el, fill, plural } from "./dom.js";
-import { act, emit, on, session } from "./session.js";
+import { act, emit, on, session, shownPlan } from "./session.js";
 import { inPageDates, signed } from "./time.js";
 
 const SHOWN_MS = 12000, NAMED = 3;
@@ -24,7 +24,7 @@ export function changeInWords({ cost, orders }, own) {
   const [moved, elsewhere] = [orders.moved, orders.other_line].map((ids) => ids.filter((id) => id !== own).length);
   const isComparable = !orders.done.length && Math.abs(cost) >= 0.005;
   return [
-    moved && `${own ? plural(moved, "other") : plural(moved, "order")} moved${elsewhere ? `, ${elsewhere} to another line` : ""}.`,
+    moved && `${plural(moved, own ? "other" : shownPlan().orders.some((bar) => bar.id !== bar.order) ? "operation" : "order")} moved${elsewhere ? `, ${elsewhere} to another line` : ""}.`,
     orders.newly_late.length && `Newly late: ${named(orders.newly_late)}.`,
     orders.on_time_again.length && `On time again: ${named(orders.on_time_again)}.`,
     isComparable && `Cost ${signed(cost)}.`,

@@ -16,7 +16,10 @@ function ofTheSamePlant(proposal, reading) {
   const { changed, conflicts, rivalries, reopened, ahead } = proposal, clashes = conflicts.length + rivalries.filter((each) => each.export_differs).length;
   const totals = { new: proposal.new.length, changed: changed.length, done: proposal.done.length, gone: proposal.gone.length, "in conflict": clashes };
   const keep = (name, isKept) => revise({ kept: rivalries.filter((each) => (each.name === name ? isKept : each.is_kept)).map((each) => each.name) });
-  const now = timeInput(proposal.now, { onblur: () => now.value && timeIn(now) !== proposal.now && revise({ now: timeIn(now) }) });
+  const now = timeInput(proposal.now, {
+    // A button takes the time along by itself, and must still be there when the click ends.
+    onblur: (event) => now.value && timeIn(now) !== proposal.now && !event.relatedTarget?.matches("button") && revise({ now: timeIn(now) }),
+  });
   const isTooSoon = ahead.length > 0 && proposal.likely_now > proposal.now;
   return [
     el("div", { className: "totals" }, Object.entries(totals).map(([name, amount]) =>
@@ -81,9 +84,9 @@ export function showProposal(step, solve, showTables) {
   if (!proposal) return;
   const what = proposal.files.join(", "), cancel = button(what ? "Cancel" : "Take that back", () => act("consent", { take: false }));
   const text = what ? `${what} is not on the board yet.` : "The tables cannot be read like that yet.";
-  const other = what && !proposal.is_read && !proposal.afresh && button("It is another plant", () => revise({ afresh: true }));
-  fill(banner, el("span", {}, el("b", {}, text), " Your plan and your edits are as they were."), other, cancel,
-    proposal.is_read && button("See what changes", () => ask(solve, showTables), "primary"));
-  if (!proposal.is_read) showTables();
-  else if (isAsking ? step && step !== "consent" : !wasWaiting || step?.startsWith("open")) ask(solve, showTables);
+  const isAway = byId("tables").hidden, cause = isAway && session.state.reading.error?.[0].text;
+  const other = what && !proposal.is_read && !proposal.afresh && !isAway && button("It is another plant", () => revise({ afresh: true }));
+  fill(banner, el("span", {}, el("b", {}, text), " ", cause, "Your plan and your edits are as they were."), other, cancel,
+    proposal.is_read ? button("See what changes", () => ask(solve, showTables), "primary") : isAway && button("See how it is read", showTables, "primary"));
+  if (proposal.is_read && (isAsking ? step && step !== "consent" : !wasWaiting || step?.startsWith("open"))) ask(solve, showTables);
 }

@@ -68,7 +68,7 @@ export function drawBar(context, scale, closed, bar, y, height) {
   }
   if (!own.length) own.push([scale.x(bar.start), scale.x(bar.end)]);
   const [left, right] = [own[0][0], own.at(-1)[1]];
-  if (own.length > 1) box(context, "#1b253366", left, y + height / 2 - 1, right - left, 2);
+  own.slice(1).forEach(([a], k) => box(context, "#1b253366", own[k][1], y + height / 2 - 1, a - own[k][1], 2));
   for (const [a, b] of own) {
     if (b - a < ROUNDED_FROM) box(context, colour, a, y, Math.max(b - a - 0.3, 0.8), height);
     else {

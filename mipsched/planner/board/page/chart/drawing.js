@@ -6,7 +6,7 @@ import { drawBar } from "./bars.js";
 import { INK, box, flag, font, hatching, outline, polygon } from "./ink.js";
 import { lastUpTo } from "./scale.js";
 
-const FILTERED_OUT = 0.16, OFF_THE_ROUTE = 0.5, WAS_HEIGHT = 5;
+const FILTERED_OUT = 0.16, OFF_THE_ROUTE = 0.6, ROOM_TO_BEND = 26, WAS_HEIGHT = 5;
 
 /** The top and the height of a bar, or of a use of a crew or a tool. */
 export function laneOf(row, bar) {
@@ -40,7 +40,7 @@ function drawGround(context, scale, row, ticks) {
     drawStretches(context, scale, [stretch], hatching(context, "#e3837c"), row);
     const [a, b] = [Math.max(scale.x(stretch[0]), 0), Math.min(scale.x(stretch[1]), scale.width)];
     Object.assign(context, { font: font(10, 600), fillStyle: "#a31f1f", textAlign: "center" });
-    if (b - a > 36 && row.height >= 34) context.fillText(b - a > 70 ? "Breakdown" : "Down", (a + b) / 2, row.top + row.height / 2 - 9);
+    if (b - a > 36 && row.height >= 28) context.fillText(b - a > 70 ? "Breakdown" : "Down", (a + b) / 2, row.top + Math.max(row.height / 2 - 12, 8));
   }
   if (row.kind === "crew") {
     box(context, INK.closed, 0, row.top, scale.width, row.height - 1);
@@ -80,12 +80,19 @@ function drawRow(context, chart, row, chosen) {
 }
 
 function drawArrow(context, from, to, colour, dashes = []) {
-  const [x1, y1, x2, y2] = [from[0] + from[2], from[1] + from[3] / 2, to[0] - 1, to[1] + to[3] / 2], bend = Math.max(14, Math.min((x2 - x1) / 2, 60));
+  const [x1, y1, x2, y2] = [from[0] + from[2], from[1] + from[3] / 2, to[0] - 1, to[1] + to[3] / 2], down = Math.sign(to[1] - from[1]);
   Object.assign(context, { strokeStyle: colour, lineWidth: 1.6 });
   context.setLineDash(dashes);
-  context.stroke(new Path2D(`M${x1} ${y1}C${x1 + bend} ${y1} ${x2 - bend - 4} ${y2} ${x2 - 4} ${y2}`));
+  if (x2 - x1 < ROOM_TO_BEND && down) { // straight from one row to the other
+    const [x, edge] = [x2 + 4, y2 - (down * to[3]) / 2];
+    context.stroke(new Path2D(`M${Math.min(x1 - 2, x)} ${y1 + (down * from[3]) / 2}L${x} ${edge - 5 * down}`));
+    polygon(context, colour, [[x, edge], [x - 4, edge - 7 * down], [x + 4, edge - 7 * down]]);
+  } else {
+    const bend = Math.min((x2 - x1) / 2, 60);
+    context.stroke(new Path2D(`M${x1} ${y1}C${x1 + bend} ${y1} ${x2 - bend} ${y2} ${x2 - 4} ${y2}`));
+    polygon(context, colour, [[x2, y2], [x2 - 7, y2 - 4], [x2 - 7, y2 + 4]]);
+  }
   context.setLineDash([]);
-  polygon(context, colour, [[x2, y2], [x2 - 7, y2 - 4], [x2 - 7, y2 + 4]]);
 }
 
 function drawDate(context, chart, bar, time, text, colour) {

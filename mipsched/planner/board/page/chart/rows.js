@@ -3,7 +3,7 @@
 import { button, byId, byName, el, fill, plural } from "../dom.js";
 import { isOpen, orders } from "../plan/orders.js";
 
-const LINE = { least: 24, most: 92 }, LANE = 13, MOST_LANES = 5, CREW = 28, TOOL = 22, HEADING = 20;
+const LINE = { least: 24, most: 92 }, LANE = 12, MOST_LANES = 10, CREW = 28, TOOL = 22, HEADING = 20;
 const NAMES = { least: 122, most: 190, letter: 6.9, margin: 20 };
 
 /** Give each entry the first lane that is free, and return how many there are. */
@@ -54,7 +54,7 @@ export function rowsOf(plan, before, room, showsResources) {
   const rest = [...heading, ...(showsResources ? plan.resources.map(resourceRow) : [])];
   const share = (room - rest.reduce((sum, row) => sum + row.height, 0)) / lines.length;
   const height = Math.floor(Math.max(LINE.least, Math.min(LINE.most, share)));
-  for (const row of lines) row.height = row.lanes > 1 ? Math.max(height, Math.min(row.lanes * LANE + 6, 1.5 * height)) : height;
+  for (const row of lines) row.height = row.lanes > 1 ? Math.max(height, Math.min(row.lanes * LANE + 6, 1.9 * height)) : height;
   const excess = [...lines, ...rest].reduce((sum, row) => sum + row.height, 0) - room;
   if (excess > 0 && height - excess / lines.length >= LINE.least) for (const row of lines) row.height -= Math.ceil(excess / lines.length);
   let top = 0;

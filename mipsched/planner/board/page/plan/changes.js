@@ -24,7 +24,7 @@ export function showTrial() {
   const side = (title, entries, word) => entries.length > 0 && [
     el("h3", {}, `${title} (${entries.length})`), facts(entries.map(([id, by]) => [button(id, () => choose(id), "link"), `${by} ${word}`]))];
   const broken = trial.plan.misses.length;
-  fill(byId("trial"), el("h2", {}, `What if: ${trial.step}`),
+  fill(byId("trial"), el("h2", {}, "What if"), el("div", { className: "soft" }, trial.step[0].toUpperCase() + trial.step.slice(1)),
     trial.promise && el("p", { className: "promise" }, inPageDates(trial.promise.text)),
     broken > 0 && el("p", {}, button(`It breaks ${plural(broken, "hard rule")}.`, () => emit("show", "misses"), "link bad", { style: { color: "var(--bad)", fontWeight: 600 } })),
     el("p", {}, inPageDates([...trial.change.notes, ...changeInWords(trial.change)].join(" ")) || "Nothing else has to move."),
