@@ -1,5 +1,6 @@
 """What a planner can do on the board. A step succeeds whole or changes nothing."""
 
+import logging
 import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -19,6 +20,7 @@ from .changes import with_change
 from .exports import Proposal, proposed_export
 from .hints import OF_ONE_EXPORT
 from .history import History
+from .pinning import pinned
 from .plant_forms import TypedTable, with_typed
 from .present import at_time, caught_up, set_to, time_on
 from .readings import CHOICES, Answer, Correction, answered, corrected
@@ -27,6 +29,13 @@ from .search import Search
 from .standing import Standing
 from .store import Store, digest
 from .tables import order_titles, plain_name
+
+
+def _cause_of(failure: Exception) -> str:
+    if isinstance(failure, MipschedError):
+        return str(failure)
+    logging.getLogger("mipsched").exception("The board failed.")
+    return f"something failed, and the plan is as it was: {failure!r}"
 
 
 class Board:
@@ -63,9 +72,9 @@ class Board:
             try:
                 self._history.amend(at_time(old, now))
                 self.prepare()
-            except MipschedError as failure:
+            except Exception as failure:  # every request would otherwise fail
                 self._history.amend(old.relabelled(follows_clock=False))
-                self.problem = f"Now no longer follows the clock: {failure}"
+                self.problem = f"Now no longer follows the clock: {_cause_of(failure)}"
             self.revision += 1
 
     def open(self, files: Sequence[tuple[str, bytes]], needs_consent: bool = False, **more: bool) -> None:
@@ -180,7 +189,7 @@ class Board:
     def move(self, order: str, line: str, start: int, insist: bool = False) -> None:
         """Pin an operation at the first time from `start` at which its line can begin it."""
         old = self._require_plan()
-        self._take(editing.pinned(old, order, line, old.clock.ticks_of(start), insist))
+        self._take(pinned(old, order, line, old.clock.ticks_of(start), insist))
 
     def unpin(self, order: str | None = None) -> None:
         """Free an operation, or all."""
@@ -300,12 +309,12 @@ class Board:
         self._settle()
         self.search.start()
 
-    def _searched(self, search: Search, outcome: Standing | str) -> None:
+    def _searched(self, search: Search, outcome: Standing | Exception) -> None:
         with self.lock:
             self.search, self.revision = None, self.revision + 1
             try:
-                if isinstance(outcome, str):
-                    raise InputError(outcome)
+                if isinstance(outcome, Exception):
+                    raise outcome
                 notes = (
                     change.notes
                     if (change := outcome.scenario.change) and outcome.scenario.step != "planning"
@@ -318,8 +327,8 @@ class Board:
                 else:
                     self._take(caught_up(outcome, self.standing))
                     self.prepare()
-            except MipschedError as failure:
-                self.problem = str(failure)
+            except Exception as failure:  # no request is there to be refused
+                self.problem = _cause_of(failure)
 
     def _take(self, new: Standing) -> None:
         if new is not (old := self.standing):

@@ -57,6 +57,8 @@ def _planned(standing: Standing, plan: CheckedPlan, order: str, view: View) -> V
     late, cause = floor.lateness(slot), plan.waits.causes[job]
     if job in plan.pins:
         view["why"] = f"It is pinned at {text(plan.pins[job][1])}." if late else None
+    elif late and cause is None and not floor.is_coupled and slot.changeover_start > floor.book.now:
+        view["why"] = "Nothing holds it there: its line stands idle before it. Plan again, or move it."
     else:
         view["why"] = reason_for_lateness(floor, plan.waits, plan.slots, slot) if late else None
         if cause and cause.kind != "fixed start" and (wait := plan.waits.of(job)):

@@ -4,30 +4,20 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from itertools import count
 
-from ...core.errors import InputError, Refusal, unknown_name
+from ...core.errors import InputError, unknown_name
 from ...files.written_numbers import UNITS
 from ..model.edited import hours_of
 from ..model.edits import Breakdown, Edit, ExtraShift, Mark, Pin, RushOrder, Waiver, only
 from ..model.plant import OVER, Status
-from ..planning.moves import moved
 from .changes import with_change
-from .misses import sentence_of
-from .plans import CheckedPlan, rows_of
-from .present import begun_in, carried
+from .present import carried
 from .scenario import Plan, Row
 from .standing import Standing
 from .store import digest
 
 _LONGEST_SHIFT = 366 * UNITS["d"]
-_FURTHEST_PIN = 5 * 366 * UNITS["d"]
-"""A later one is a slip of the finger, and would have the calendars spelt out that far."""
-_NAMED_MISSES = 3
 
 Stretch = Breakdown | ExtraShift
-
-
-class BreaksRules(Refusal):
-    """A move that the planner may still insist on."""
 
 
 def key_of(edit: Edit) -> str:
@@ -131,7 +121,8 @@ def _has_begun(standing: Standing, order: str) -> bool:
     return any(row.job in own for row in (*standing.scenario.past, *standing.running))
 
 
-def _lines_of(old: Standing, line: str | None) -> list[str]:
+def lines_named(old: Standing, line: str | None) -> list[str]:
+    """Return a line that the tables have, or for None all of them."""
     lines = [each.name for each in old.tables.model.lines]
     if line is not None and line not in lines:
         raise InputError(unknown_name("line", line, lines))
@@ -153,7 +144,7 @@ def with_stretch(
     replaced: Edit | None = None,
 ) -> Standing:
     """Add a breakdown or an extra shift, or change one. What has run stays as it ran."""
-    scenario, clock, lines, notes = old.scenario, old.clock, _lines_of(old, line), []
+    scenario, clock, lines, notes = old.scenario, old.clock, lines_named(old, line), []
     if end is not None and end <= start:
         raise InputError("It must end after it begins.")
     soonest = scenario.now
@@ -358,9 +349,9 @@ def without(old: Standing, edit: Edit) -> Standing:
             [edit],
             ["It had begun, so it ends now."],
             (),
-            _lines_of(old, None),
+            lines_named(old, None),
         )
-    lines = _lines_of(old, None) if isinstance(edit, Breakdown | RushOrder) else ()
+    lines = lines_named(old, None) if isinstance(edit, Breakdown | RushOrder) else ()
     return _edited(old, step, removed=[edit], close_up=lines)
 
 
@@ -378,100 +369,9 @@ def unpinned(old: Standing, order: str | None) -> Standing:
         [pin for pin in only(Pin, old.scenario.edits) if order in (None, pin.order)],
         f"unpinning {order or 'all'}",
     )
-    notes = ["Nothing has moved. The next Plan is free to."]
+    notes = ["Unpinned. Nothing moves until you plan again."]
     if not pins or old.scenario.freeze:
         return _edited(old, step, removed=pins, notes=notes)
     return with_change(
         old, old.but(edits=[edit for edit in old.scenario.edits if edit not in pins]), step, notes
     )
-
-
-def pinned(old: Standing, order: str, line: str, wanted: int, insists: bool) -> Standing:
-    """Pin an operation at the first time from `wanted` at which its line can begin it."""
-    _lines_of(old, line)
-    plan, scenario, clock = old.plan, old.scenario, old.clock
-    assert plan is not None and scenario.plan is not None
-    _require_movable(old, order, line, wanted)
-    others = [edit for edit in scenario.edits if not (isinstance(edit, Pin) and edit.order == order)]
-    wanted = old.ticks.seconds(old.ticks.of(wanted))
-
-    def with_pin(start: int, **changes: object) -> Standing:
-        return old.but(
-            edits=[*others, Pin(order=order, line=line, start=clock.written(start))],
-            before_export=None,
-            **changes,
-        )
-
-    draft = with_pin(max(wanted, scenario.now))
-    floor = draft.floor
-    assert floor is not None
-    job, m, ticks = floor.instance.position[order], floor.lines.index(line), draft.ticks
-    if not floor.runs[m, job]:
-        raise InputError(f"{order} cannot run on {line}.")
-    schedule = moved(floor, plan.schedule, draft.pins_in_ticks, job, m, ticks.of(max(wanted, scenario.now)))
-    rows = rows_of(floor, ticks, schedule, begun_in(draft))
-    start = next(row.start for row in rows if row.job == order)
-    # A pin only narrows what is allowed, so a proof holds on, unless the pin frees a frozen order.
-    new = with_pin(
-        start, plan=Plan(rows=rows, proof=scenario.plan.proof if draft.unfrozen == old.unfrozen else None)
-    )
-    if new.scenario.edits == scenario.edits:
-        return old
-    assert new.plan is not None
-    _require_no_further_misses(old, new, new.plan, insists)
-    notes = (
-        [f"It cannot start at {clock.text(wanted)}. {_why_later(new, order, wanted)}"]
-        if start != wanted
-        else []
-    )
-    return with_change(
-        old, new, f"pinning {order}", [f"{order} is pinned on {line} at {clock.text(start)}.", *notes]
-    )
-
-
-def _require_movable(old: Standing, order: str, line: str, wanted: int) -> None:
-    floor = old.floor
-    assert floor is not None
-    if (job := floor.instance.position.get(order)) is None:
-        raise InputError(
-            f"{order} is done."
-            if any(r.job == order for r in old.scenario.past)
-            else f"There is no order {order}."
-        )
-    if job in floor.book.running:
-        raise InputError(f"{order} is running. If it is not, mark it as not started.")
-    is_frozen = floor.book.previous is not None and job in floor.book.previous.frozen
-    if (start := floor.fixed_start(job)) is not None and not is_frozen:
-        raise InputError(f"The tables fix the start of {order} at {floor.clock.text(start)}.")
-    if line not in old.tables.operations[order].work:
-        raise InputError(f"{order} cannot run on {line}.")
-    if wanted > old.scenario.now + _FURTHEST_PIN:
-        raise InputError("That is more than five years from now.")
-
-
-def _require_no_further_misses(old: Standing, new: Standing, plan: CheckedPlan, insists: bool) -> None:
-    assert old.plan is not None
-    if {row[:3] for row in old.running} != {row[:3] for row in new.running}:
-        raise InputError("It would take the place of work that is running.")
-    if (misses := plan.misses_beyond(old.plan.misses)) and not insists:
-        more = [f"So would {len(misses) - _NAMED_MISSES} more hard rules be broken."] * (
-            len(misses) > _NAMED_MISSES
-        )
-        raise BreaksRules(
-            " ".join(["Then", *(sentence_of(new, miss) for miss in misses[:_NAMED_MISSES]), *more])
-        )
-
-
-def _why_later(new: Standing, order: str, wanted: int) -> str:
-    plan = new.plan
-    assert plan is not None
-    floor, at = plan.floor, new.ticks.of(wanted)
-    slot = plan.slot_of[job := floor.instance.position[order]]
-    if wanted < new.scenario.now:
-        return "That is in the past."
-    if at < floor.jobs[job].release > floor.book.now:
-        return f"It may not start before {floor.clock.text(floor.jobs[job].release)}."
-    time = floor.working_time[slot.line]
-    if time.before(at) == time.before(slot.start):
-        return f"{floor.lines[slot.line]} does not work then."
-    return f"It {plan.waits.of(job) or 'needs its changeover first'}."

@@ -59,7 +59,7 @@ class Proposal:
     def merge(self) -> Merged | None:
         """None unless it is an export for this plant whose sheets can be told apart."""
         with suppress(InputError):
-            if self.is_export and self.goes_on:
+            if self.is_export and not self.afresh:
                 return merged(self.old.desk, self.old.tables, self.sources, self.kept)
         return None
 
@@ -135,12 +135,17 @@ def proposed_export(
         proposal = proposal.but(
             sources=for_the_next_export(known.but(files=files, reading=reading), None, grids)
         )
-    if not old.is_read or more.get("afresh"):
+    if not old.scenario.sources.files or more.get("afresh"):
         return proposal
-    if "afresh" not in more and _is_another_plant(old, proposal):
+    if old.is_read and "afresh" not in more and _is_another_plant(old, proposal):
         return proposal
-    sources = for_the_next_export(old.scenario.sources.but(files=files, typed={}), old.tables, grids)
-    return proposal.but(sources=sources, afresh=False)
+    with suppress(InputError):
+        sources = for_the_next_export(old.scenario.sources.but(files=files, typed={}), old.tables, grids)
+        further = proposal.but(sources=sources, afresh=False)
+        # Orders that cannot be read yet may only have lacked the table that comes now.
+        if old.is_read or (further.merge and "orders" not in further.merge.brought.values()):
+            return further
+    return proposal
 
 
 def _is_another_plant(old: Standing, alone: Proposal) -> bool:

@@ -1,6 +1,5 @@
 """One solve in the background, whose best plan so far can be looked at. It always ends with a plan."""
 
-import logging
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -35,7 +34,7 @@ class Search:
         standing: Standing,
         seconds: float,
         is_trial: bool,
-        done: Callable[["Search", Standing | str], None],
+        done: Callable[["Search", Standing | Exception], None],
     ) -> None:
         self.standing, self.is_trial = standing, is_trial
         self.budget, self.point = Budget(seconds), Point(0.0, None, None)
@@ -60,14 +59,11 @@ class Search:
         rows = rows_of(self._floor, self._ticks, schedule, begun_in(self.standing))
         return self.standing.but(plan=Plan(rows=rows))
 
-    def _outcome(self) -> Standing | str:
+    def _outcome(self) -> Standing | Exception:
         try:
             return self._solved()
-        except MipschedError as failure:
-            return str(failure)
         except Exception as failure:  # the page would otherwise wait for ever
-            logging.getLogger("mipsched").exception("The search failed.")
-            return f"The search failed, and the plan is as it was: {failure!r}"
+            return failure
 
     def _solved(self) -> Standing:
         old = self.standing

@@ -27,9 +27,9 @@ from . import views
 from .board import Board
 from .details import details_of
 from .downloads import write_plan_of, write_reading, write_tables
-from .editing import BreaksRules
 from .guard import guard
 from .hints import parts_of
+from .pinning import BreaksRules
 from .plan_view import load_view
 from .plant_forms import TypedTable, forms_of
 from .readings import Answer, Correction, vocabulary

@@ -120,6 +120,13 @@ def test_a_forgotten_table_joins_the_orders(planned):
     )
 
 
+def test_orders_that_lack_a_table_wait_for_it(client):
+    assert client.open({"orders.csv": "Order,Family,Quantity\nK,Oak,600\n"})["reading"]["error"]
+    assert client.open({"rates.csv": "Line,Family,Rate (per hour)\nSaw,Oak,300\n"})["reading"]["lines"] == [
+        "Saw"
+    ]
+
+
 def test_another_plant_keeps_nothing_until_that_is_undone(planned):
     before = planned.post("edit", order=RUSH)
     assert planned.open({"other.csv": "Job,Run time\nX,5\n"}, "preview")["proposal"]["afresh"]

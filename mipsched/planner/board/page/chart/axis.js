@@ -50,12 +50,14 @@ export function drawAxis(canvas, scale, ticks, present) {
     if (text) context.fillText(text, Math.max(left, 0) + 6, 11);
   });
   context.font = font(10.5);
-  let free = -Infinity;
+  let free = -2;
   for (const time of ticks.faint) {
     const x = scale.x(time), text = ticks.label(time), end = x + 3 + context.measureText(text).width;
     box(context, INK.day, Math.round(x), AXIS_HEIGHT - 16, 1, 16);
     context.fillStyle = INK.soft;
-    if (x >= free && (end < now - 20 || x > now + 18)) [free] = [end + (ticks.areDays ? 0 : 3), context.fillText(text, x + 3, 30)];
+    if (x < free || (end > now - 20 && x < now + 18)) continue;
+    context.fillText(text, x + 3, 30);
+    free = end + (ticks.areDays ? 0 : 3);
   }
   if (now >= 0 && now <= scale.width) flag(context, "Now", INK.now, now, AXIS_HEIGHT - 19, scale.width);
 }

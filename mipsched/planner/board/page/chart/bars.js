@@ -26,10 +26,10 @@ function pieces(scale, closed, start, end) {
 
 function drawMark(context, bar, x, y) {
   if (bar.held === "pinned") {
-    box(context, INK.text, x + 4.25, y - 1, 1.5, 8);
-    Object.assign(context, { fillStyle: INK.accent, strokeStyle: "#fff", lineWidth: 1 });
+    box(context, INK.text, x + 6.25, y + 2, 1.5, 8);
+    Object.assign(context, { fillStyle: INK.text, strokeStyle: "#fff", lineWidth: 1.2 });
     context.beginPath();
-    context.arc(x + 5, y, 3.8, 0, 2 * Math.PI);
+    context.arc(x + 7, y + 1, 4.2, 0, 2 * Math.PI);
     context.fill();
     context.stroke();
   } else if (bar.running) polygon(context, INK.text, [[x + 3, y + 2], [x + 9, y + 5.5], [x + 3, y + 9]]);
@@ -79,7 +79,7 @@ export function drawBar(context, scale, closed, bar, y, height) {
       context.stroke();
     }
     if (!isOpen(bar)) box(context, colourOf(bar), a + 1, y + 1, Math.max(b - a - 2, 0), 3);
-    if (bar.held === "frozen") box(context, INK.accent, a, y, b - a, 2.5);
+    if (bar.held === "frozen" && !bar.running) box(context, INK.accent, a, y, b - a, 2.5);
     if (bar.late) box(context, isOpen(bar) ? INK.late : "#d32f2f77", a, y + height - 3.5, Math.max(b - a, 1), 3.5);
     if (bar.miss) box(context, hatching(context, "#d32f2f88"), a, y, b - a, height);
   }

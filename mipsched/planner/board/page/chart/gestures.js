@@ -51,7 +51,9 @@ function track(event, step, end = () => {}) {
   target.setPointerCapture(event.pointerId);
   const moved = (next) => {
     hasMoved ||= Math.hypot(next.clientX - event.clientX, next.clientY - event.clientY) > SLIP;
-    if (hasMoved) [last] = [next, step(next, next.clientX - last.clientX, next.clientY - last.clientY)];
+    if (!hasMoved) return;
+    step(next, next.clientX - last.clientX, next.clientY - last.clientY);
+    last = next;
   };
   target.addEventListener("pointermove", moved);
   target.addEventListener("lostpointercapture", () => [target.removeEventListener("pointermove", moved), end(hasMoved)], { once: true });
