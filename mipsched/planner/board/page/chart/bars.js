@@ -4,7 +4,7 @@ import { colourOf, colourValue, isOpen, labelsOf } from "../plan/orders.js";
 import { INK, box, font, hatching, outline, polygon } from "./ink.js";
 import { lastUpTo } from "./scale.js";
 
-const OFF_SCREEN = 20, ROUNDED_FROM = 5, MARKED_FROM = 7, UPRIGHT_FROM = 11, TWO_LINES_FROM = 34;
+const OFF_SCREEN = 20, ROUNDED_FROM = 5, MARKED_FROM = 7, UPRIGHT_FROM = 11, TWO_LINES_FROM = 34, LABEL_PADDING = 12;
 const widths = new Map();
 let fonts = null;
 
@@ -39,14 +39,15 @@ function drawMark(context, bar, x, y) {
 function drawLabel(context, bar, [left, right], y, height) {
   const width = right - left, labels = labelsOf(bar);
   Object.assign(context, { font: height < 16 ? fonts.small : fonts.label, fillStyle: isOpen(bar) ? INK.text : INK.soft, textAlign: "center" });
-  const [x, middle] = [(left + right) / 2, y + height / 2 + 0.5], text = labels.find((each) => widthOf(context, each) <= width - 3);
+  const [x, middle] = [(left + right) / 2, y + height / 2 + 0.5], hasRoom = (each, padding) => widthOf(context, each) <= width - padding;
+  const text = labels.find((each) => hasRoom(each, each === labels.at(-1) ? 3 : LABEL_PADDING));
   if (text) {
     const second = height >= TWO_LINES_FROM && colourValue(bar);
     context.font = fonts.small;
-    const hasRoom = second && widthOf(context, second) <= width - 6;
-    if (hasRoom) context.fillText(second, x, middle + 7);
+    const hasTwo = second && hasRoom(second, 6);
+    if (hasTwo) context.fillText(second, x, middle + 7);
     context.font = height < 16 ? fonts.small : fonts.label;
-    context.fillText(text, x, middle - (hasRoom ? 7 : 0));
+    context.fillText(text, x, middle - (hasTwo ? 7 : 0));
   } else if (width >= UPRIGHT_FROM) {
     context.font = fonts.small;
     if (widthOf(context, labels.at(-1)) <= width - 1) return void context.fillText(labels.at(-1), x, middle);
