@@ -1,8 +1,10 @@
+import json
 import re
 import shlex
 import shutil
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 ROOT = Path(__file__).parents[1]
@@ -31,6 +33,27 @@ def test_the_tutorial_runs_as_written(cli, tmp_path):
                 commands += 1
     assert commands == 7
     assert (tmp_path / "comparison" / "report.html").exists()
+
+
+@pytest.mark.slow
+def test_the_planners_tutorial_runs_as_written(cli, tmp_path):
+    text = "".join(text for _, text in blocks("tutorial.md"))
+    commands = re.findall(r"\$ mipsched (?!board)(.*)\n([^$]*)", text)
+    assert len(commands) == 4
+    for command, shown in commands:
+        patience = ["--time-limit", 600] if command.startswith("solve") else []
+        if "--previous" in command:
+            book = openpyxl.load_workbook(tmp_path / "week.xlsx")
+            book["Downtime"].append(["L2", "2027-01-04 12:00", "2027-01-04 22:00", "Breakdown"])
+            book.save(tmp_path / "week.xlsx")
+            patience = ["--time-limit", 2]
+        printed = cli(*shlex.split(command), *patience).stdout
+        assert [line for line in shown.splitlines() if line not in printed] == []
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("docs/notebooks/*.ipynb")), ids=lambda path: path.stem)
+def test_a_notebook_is_stored_without_outputs(path):
+    assert not any(cell.get("outputs") for cell in json.loads(path.read_bytes())["cells"])
 
 
 @pytest.mark.slow
@@ -72,3 +95,5 @@ def test_the_python_reference_names_all_that_is_public():
 
     page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
     assert [name for name in mipsched.__all__ if not re.search(rf"`{name}[`(]", page)] == []
+    pages = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("docs/reference/*.md"))
+    assert [name for name in mipsched.__all__ if not re.search(rf"::: [\w.]+\.{name}\n", pages)] == []

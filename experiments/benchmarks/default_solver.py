@@ -70,7 +70,7 @@ def beside_boctor(results: dict[Path, Result], seconds: float) -> None:
         baselines = list(pool.map(lambda path: solved(path, seconds, "--method", "boctor")[0], large))
     for path, baseline in zip(large, baselines, strict=True):
         costs = cost_at(results[path], 1), cost_at(results[path], 6), baseline.objective
-        row(path.stem, *(percent(cost / results[path].objective - 1, True) for cost in costs))
+        row(path.stem, *(percent(cost and cost / results[path].objective - 1, True) for cost in costs))
 
 
 def pyjobshop_result(instance: SingleMachine, seconds: float) -> tuple[int | None, float]:
@@ -159,9 +159,8 @@ def main() -> None:
         parser.error("only the part `fresh` runs without --data")
     etss = (arguments.data or Path()) / "etss"
     known = known_values(etss)
-    mipsched.solve(
-        mipsched.generate("loose", 60), time_limit=10
-    )  # compiles, so that no peak below includes that
+    # This compiles and loads the code, so that no figure below includes that.
+    mipsched.solve(mipsched.generate("loose", 20 if arguments.tiny else 60), time_limit=10)
     if "etss" in arguments.only:
         paths = sorted(
             etss.glob(arguments.files),

@@ -68,7 +68,8 @@ def main() -> None:
     given = parse_arguments(parser, files, data_required=False, time_limit=12)
     if given.data is None and set(given.only) != {"weeks"}:
         parser.error("only the part `weeks` runs without --data")
-    mipsched.solve(week(30, 3, True, 1), time_limit=5)  # compiles, if that is still to do
+    if not given.tiny:
+        mipsched.solve(week(30, 3, True, 1), time_limit=5)  # compiles, if that is still to do
     header("Instance", "Cost", "Known", "Proven gap", "Seconds", "GB")
     for orders, families, earliness in WEEKS[: 1 if given.tiny else None] if "weeks" in given.only else ():
         name = f"week-{orders}-{families}" + "-late" * (not earliness)

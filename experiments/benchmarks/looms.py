@@ -55,10 +55,10 @@ def main() -> None:
 
         mills = [written(30 if given.tiny else 841, seed) for seed in range(1, given.seeds + 1)]
         large = [] if given.tiny else [written(8410, 1), written(8410, 1, looms=90)]
-        # These compile, if that is still to do.
-        for method in ("circuit", "auto"):
-            measured(written(60, 1, looms=3), method, 6, given)
-        measured(mills[0], "auto", given.auto_time, given)
+        if not given.tiny:  # These compile, if that is still to do.
+            for method in ("circuit", "auto"):
+                measured(written(60, 1, looms=3), method, 6, given)
+            measured(mills[0], "auto", given.auto_time, given)
         runs = [(mill, method) for method in limits for mill in mills]
         runs += [(mill, method) for method in ("auto", "greedy") for mill in large]
         results = pool.map(lambda run: measured(*run, limits[run[1]], given), runs)

@@ -84,10 +84,11 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--time-limit", type=float, default=30, help="thousands of orders get twice this")
     parser.add_argument("--seeds", type=int, nargs="+", default=[11])
-    given = parse_arguments(parser, time_limit=4, seeds=[1])
+    given = parse_arguments(parser, time_limit=1, seeds=[1])
     with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
-        write_workbook(Path("small.xlsx"), template(40, 1))
-        command("solve", "small.xlsx", "--time-limit", 5).checked()  # compiles, if that is still to do
+        if not given.tiny:
+            write_workbook(Path("small.xlsx"), template(40, 1))
+            command("solve", "small.xlsx", "--time-limit", 5).checked()  # compiles, if that is still to do
         if "gaps" in given.only:
             gaps(given.time_limit, given.seeds, given.tiny)
         for part, orders in ((large, 4000), (plant, 4000), (memory, 10_000)):

@@ -56,6 +56,7 @@ def test_public_optima(name, optimum, data):
     assert found.bound == found.length == optimum
 
 
+@pytest.mark.slow
 def test_the_command(cli, tmp_path):
     (tmp_path / "a.tsp").write_text(HEAD.format("FULL_MATRIX", "0 9 1 1 0 9 9 1 0"))
     printed = json.loads(cli("tsp", "a.tsp", "--json").stdout)
