@@ -11,7 +11,9 @@ from .floor import Pins, PlantFloor
 _MOST_ROUNDS = 8
 """Of clearing the way for held operations. Each round can push other work into the next of them."""
 _MOST_HANDOVERS = 400
-"""Of tools that are put off in one round. Each takes a millisecond or two for 2,000 operations."""
+"""Of tools that are put off in one round. Each takes a timing: a millisecond or two for 2,000 operations."""
+_TIMINGS_A_ROUND, _MOST_EFFORT = 15, 150_000
+"""What a round itself counts as, and the timings times jobs after which no further one begins."""
 
 
 class Draft(NamedTuple):
@@ -70,11 +72,15 @@ def timed_together(floor: PlantFloor, draft: Draft, held: Pins) -> Schedule:
     from ...lines.coupled.drafts import schedule_of_draft
 
     best: tuple[tuple[int, int], np.ndarray] | None = None
+    effort = 0
     for _ in range(_MOST_ROUNDS):
-        placed = _placed(floor, draft, held)
+        placed, handovers = _placed(floor, draft, held)
+        effort += (handovers + _TIMINGS_A_ROUND) * len(placed)
         late = [j for j, (_, at) in held.items() if placed["start"][j] > at]
         harm = sum(j in floor.book.running for j in late), len(late)
         best = min(best or (harm, placed), (harm, placed), key=lambda each: each[0])
+        if effort > _MOST_EFFORT and not best[0][0]:
+            break
         ways = {
             i: (int(draft.line[i]), int(draft.start[i]))
             for j in late
@@ -102,8 +108,10 @@ def _late_before(floor: PlantFloor, draft: Draft, placed: np.ndarray, job: int) 
     return route[1:]
 
 
-def _placed(floor: PlantFloor, draft: Draft, held: Pins) -> np.ndarray:
-    """The search's timing does not see that an idle line keeps a tool for its next job. So whoever takes a
+def _placed(floor: PlantFloor, draft: Draft, held: Pins) -> tuple[np.ndarray, int]:
+    """Return a draft's times, and how often a tool had to be waited for.
+
+    The search's timing does not see that an idle line keeps a tool for its next job. So whoever takes a
     copy too many is put off until one is free, from the first such moment on.
     """
     from ...lines.arrays import arrays_of
@@ -121,7 +129,7 @@ def _placed(floor: PlantFloor, draft: Draft, held: Pins) -> np.ndarray:
     state, tables = state_of(plant, wish, weights), couplings_of(plant)
     placed, needs = state.placed, tables.job_need[:, len(plant.crews) :] > 0
     length, no_wishes = floor.length[draft.line, range(plant.size)], np.zeros(plant.size, np.int64)
-    for _ in range(_MOST_HANDOVERS * needs.any()):
+    for handovers in range(_MOST_HANDOVERS):  # noqa: B007
         shortages = (
             _first_shortage(floor, placed, needs[:, k], tool.copies, held)
             for k, tool in enumerate(plant.tools)
@@ -133,7 +141,7 @@ def _placed(floor: PlantFloor, draft: Draft, held: Pins) -> np.ndarray:
         setup = time.before(placed["setup_end"][job]) - time.before(placed["setup_start"][job])
         least[job] = max(time.before(free_at) + setup, least[job] + 1)
         time_afresh(arrays_of(plant), tables, state, weights, no_wishes, least)
-    return placed
+    return placed, handovers
 
 
 def _first_shortage(
