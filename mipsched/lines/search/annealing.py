@@ -42,8 +42,8 @@ class AnnealingParams:
     region_moves: tuple[int, int] = (1000, 5000)
     """For each job of a region. One of under `region_jobs` gets fewer."""
     region_jobs: int = 40
-    patience: int = 60
-    """After so many fruitless regions in a row the search has stalled. It makes the next ones longer."""
+    patience: float = 0.6
+    """After so many fruitless regions in a row for each job, the search has stalled. They grow meanwhile."""
     polish: tuple[int, float] = (300, 0.03)
     """The moves for each job, and the temperature, for a plan that is good already."""
     moves_a_step: int = 100_000
@@ -86,8 +86,7 @@ class Annealer:
         self._choices = np.random.default_rng([run.seed, stream])
         self._scale = max(setup_scale(plant), params.delay_share * delay_scale(plant), 1.0)
         self.space = _space_of(plant, self._scale)
-        self._dispatched = self.space.draft_of(schedule_of(plant, start))
-        self.nearest: tuple[int, float, Draft] = 2**63, 0.0, self._dispatched
+        self.nearest: tuple[int, float, Draft] = 2**63, 0.0, self.space.draft_of(schedule_of(plant, start))
         """The excess, cost and draft of the plan that came closest to keeping every rule."""
         typical = math.ceil(typical_length(plant))
         longest_setup = max(int(matrix.max()) for matrix in plant.setup_time)
@@ -116,13 +115,14 @@ class Annealer:
         """Anneal one region of the best plan after another, each at a heat and length of its own."""
         run, params, (first, last) = self.run, self.params, self.space.cooling
         regions, failures = Regions(run.instance, self._scale, self._choices), 0
+        patience = params.patience * max(run.instance.size, params.region_jobs) + 1
         while run.incumbent:
             before, region = run.objective, regions.drawn(run.incumbent)
             heat, moves = (
                 log_uniform(self._choices, *each) for each in (params.region_heat, params.region_moves)
             )
             size, draft, cooling = region.is_free.sum(), self._start(), Cooling(heat * first, last)
-            moves *= size * min(size / params.region_jobs, 1) * math.sqrt(1 + failures / params.patience)
+            moves *= size * min(size / params.region_jobs, 1) * math.sqrt(1 + failures / patience)
             moves = max(int(moves / self.space.move_time), params.least_steps)
             if region.urgency is not None:
                 moves, middle = moves // 2, cooling.at(0.5)
@@ -130,7 +130,7 @@ class Annealer:
                 region, cooling = Region(region.is_free), Cooling(middle, last)
             yield from self.round(draft, moves, cooling, region=region)
             failures = failures + 1 if run.objective == before else 0
-            self._is_settled = failures > params.patience
+            self._is_settled = failures > patience
 
     def is_free(self) -> bool:
         """Say whether the search has stalled. Helping the proof then gains more."""

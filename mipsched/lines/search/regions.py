@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.schedule import Schedule
-from ..instance import Plant
+from ..instance import MAX_COST, Plant
 from ..walks import Region
 
 
@@ -35,6 +35,8 @@ class Regions:
         self._plant, self._scale, self._choices = plant, scale, choices
         self._runs = (plant.length > 0).astype(np.float32)
         self._schedule: Schedule | None = None
+        span = max(int(time.end_at(time.horizon)) for time in plant.working_time) + abs(plant.dates.due)
+        self._may_be_urgent = float(self.params.urgency) * plant.dates.late_weight * span < MAX_COST
 
     def drawn(self, schedule: Schedule) -> Region:
         """Return a random region. A batch is in it whole or not at all."""
@@ -42,25 +44,28 @@ class Regions:
         if schedule is not self._schedule:
             self._read(schedule)
         size = round(log_uniform(choices, *params.jobs))
-        is_urgent = choices.random() < params.urgent_chance * min(self._lateness.sum() / self._scale, 1)
-        centre = choices.choice(
-            len(self._line), p=self._lateness / self._lateness.sum() if is_urgent else None
-        )
-        rank, lines, urgency = self._rank[centre], [self._line[centre]], None
-        if is_urgent:
+        lateness, urgency = self._lateness.sum(), None
+        if choices.random() < params.urgent_chance * min(lateness / self._scale, 1):
+            centre = choices.choice(len(self._line), p=self._lateness / lateness)
             rank = np.searchsorted(np.sort(self._ends), self._plant.dates.due[centre])
             urgency = np.where(np.arange(len(self._line)) == centre, params.urgency, 1)
+        else:
+            rank = self._rank[centre := choices.choice(len(self._line))]
         distance = abs(self._rank - rank)
         distance[centre] = 0
-        is_near = distance <= size
-        for _ in range(choices.integers(params.lines[0], params.lines[1] + 1) - 1):
+        here = np.flatnonzero(self._on_lines_around(centre, distance <= size))
+        nearest = here[np.argsort(distance[here])[:size]]
+        return Region(np.isin(self._batch, self._batch[nearest]), urgency)
+
+    def _on_lines_around(self, centre: int, is_near: np.ndarray) -> np.ndarray:
+        """Return which jobs run on the centre's line, or on a few that could take the work near it."""
+        (least, most), lines = self.params.lines, [self._line[centre]]
+        for _ in range(self._choices.integers(least, most + 1) - 1):
             takes = self._runs @ (is_near & np.isin(self._line, lines))
             takes[lines] = 0
-            lines += [choices.choice(len(takes), p=takes / takes.sum())] if takes.any() else []
+            lines += [self._choices.choice(len(takes), p=takes / takes.sum())] if takes.any() else []
         # Links, crews and tools tie all lines together.
-        is_here = np.isin(self._line, lines) | self._plant.is_coupled
-        nearest = np.flatnonzero(is_here)[np.argsort(distance[is_here])[:size]]
-        return Region(np.isin(self._batch, self._batch[nearest]), urgency)
+        return np.isin(self._line, lines) | self._plant.is_coupled
 
     def _read(self, schedule: Schedule) -> None:
         plant, self._schedule = self._plant, schedule
@@ -72,4 +77,6 @@ class Regions:
         opens = np.diff(line, prepend=-1) | np.diff(family, prepend=-1) | (not plant.has_matrix)
         self._batch = np.zeros(plant.size, int)
         self._batch[order] = np.cumsum(opens != 0)
-        self._lateness = plant.dates.late_weight * np.maximum(ends - plant.dates.due, 0.0)
+        self._lateness = (
+            plant.dates.late_weight * np.maximum(ends - plant.dates.due, 0.0) * self._may_be_urgent
+        )
