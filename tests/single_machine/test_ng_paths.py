@@ -14,7 +14,7 @@ from mipsched.core.budget import Budget
 from mipsched.core.registry import problem_of
 from mipsched.core.run import Run
 from mipsched.numerics.compiled import RUNNING
-from mipsched.paths.graph import cost_to_go
+from mipsched.paths.graph import cost_to_go, size_of
 from mipsched.paths.ng.dominance import may_follow, rules_of
 from mipsched.paths.ng.relaxation import Effort, Relaxation
 from mipsched.single_machine import timed
@@ -165,3 +165,16 @@ def test_large_weights_far_from_time_zero_get_no_false_bound(shift):
     assert (proof.layout is None) == (shift > 10**4)
     list(proof.sublimation(np.zeros(6), 10**6))
     assert run.bound == (best if proof.layout else None)
+
+
+@settings(max_examples=60)
+@given(seeds)
+def test_the_graph_within_a_limit_keeps_the_paths_that_cost_just_that(seed):
+    """Costs are whole, so half a unit more must add no arc."""
+    draw, (instance, family) = random.Random(seed), alike(seed, 7)
+    layout = lay_out(instance, family, instance.horizon, 10**6, np.zeros(7, bool))
+    relaxation = Relaxation(layout, np.ones(layout.steps))
+    relaxation.price(np.array(draw.choices(range(40), k=7), float), RUNNING)
+    for limit in relaxation.least + np.arange(4):
+        graphs = [relaxation.graph_within(limit + more, 10**5, RUNNING) for more in (0, 0.5)]
+        assert size_of(graphs[0]) == size_of(graphs[1])

@@ -84,7 +84,7 @@ def _draft_for(store: Store, mask: int) -> int:
 @inlined
 def matters(store: Store, best: float, cost: float) -> bool:
     """Say whether an arc from a node with this `best` label could add anything to the node in hand."""
-    return bool(best + cost - store.head[0].credit < store.drafts[0].cost + store.head[0].slack)
+    return bool(best + cost - store.head[0].credit <= store.drafts[0].cost + store.head[0].slack)
 
 
 @inlined
