@@ -42,13 +42,13 @@ PLANT_SEARCH = {
     "moving parts of batches": {"batch_head_weight": 0, "batch_tail_weight": 0},
     "moving batches": {"batch_weight": 0, "batches_weight": 0},
     "moving several batches": {"batches_weight": 0},
-    "aiming at the family": {"to_family_chance": 0},
-    "aiming at the due date": {"to_due_date_chance": 0},
-    "exchanges": {"exchange_chance": 0},
+    "aiming at the family": {"sequences.moves.to_family_chance": 0},
+    "aiming at the due date": {"sequences.moves.to_due_date_chance": 0},
+    "exchanges": {"sequences.moves.exchange_chance": 0},
     "exchanging the rest of two lines": {"rest_of_lines_chance": 0},
-    "keeping batches whole": {"split_batch_chance": 1, "split_other_family_chance": 1},
+    "keeping batches whole": {"sequences.moves.split_batch_chance": 1, "split_other_family_chance": 1},
     "rippling backwards": {"backwards_chance": 0},
-    "tight ripples": {"tight_chance": 0},
+    "tight ripples": {"sequences.moves.tight_chance": 0},
     "ruin and recreate": {"rebuild_share": 0},
     "all but ruin and recreate": {"rebuild_share": 1},
     "ruining around dear jobs": {"dear_chance": 0},
@@ -152,7 +152,11 @@ def main() -> None:
     }
     for title, mechanisms, kinds in map(tables.get, given.only or tables):
         if given.tiny:
-            mechanisms, kinds = (dict([next(iter(each.items()))]) for each in (mechanisms, kinds))
+            # All at once, so that each name is tried.
+            mechanisms = {
+                "all": {name: value for each in mechanisms.values() for name, value in each.items()}
+            }
+            kinds = dict([next(iter(kinds.items()))])
         compare(title, mechanisms, kinds, given.seeds)
 
 
