@@ -58,9 +58,9 @@ def generated_runs(
 ) -> list[tuple[mipsched.Result, Finished]]:
     """Solve for each pair of the instance's seed and the search's."""
     runs = []
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / ("orders.xlsx" if arguments.startswith("template") else "plant.json")
-        for of_instance, of_search in seeds:
+    for of_instance, of_search in seeds:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder) / ("orders.xlsx" if arguments.startswith("template") else "plant.json")
             command("generate", *arguments.split(), "--seed", of_instance, "--out", path).checked()
             runs.append(solved(path, seconds, seed=of_search))
     return runs
@@ -81,7 +81,7 @@ def gaps(given: argparse.Namespace) -> None:
 
 
 def spread(given: argparse.Namespace) -> None:
-    runs = generated_runs(GENERATED[4], [(FIRST_SEED, seed) for seed in range(5)], given.seconds)
+    runs = generated_runs(GENERATED[4], [(FIRST_SEED, seed) for seed in range(given.seeds)], given.seconds)
     header(f"`{GENERATED[4]}`, by the search's seed", "Cost", "Above the best", "Proven gap")
     best = min(result.objective for result, _ in runs)
     for seed, (result, _) in enumerate(runs):
@@ -145,7 +145,9 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--match", default="", help="a regular expression for the instances' names")
     made_up = {f"{folder}/plant-1.json": ("plant", 6) for folder in ("plants", "parallel_wt", "pigment_psp")}
-    parser.add_argument("--seeds", type=int, default=3, help="instances for each row of the gaps")
+    parser.add_argument(
+        "--seeds", type=int, default=5, help="runs for each row of the gaps, and for the spread"
+    )
     parser.set_defaults(generated=GENERATED)
     tiny = {
         "seconds": 24,

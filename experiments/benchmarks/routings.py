@@ -79,7 +79,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--match", default="", help="a regular expression for the instances' names")
-    made_up = {f"{folder}/plant-1.json": ("plant", 6) for folder in ("routings", "jit_jobshop")}
+    made_up = {"routings/plant-1.json": ("plant", 6), "jit_jobshop/thesis-1.json": ("thesis", 5)}
     given = parse_arguments(parser, made_up, seconds=20, only=["plants", "jit_jobshop"])
     parts = {
         "optima": optima,

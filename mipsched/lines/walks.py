@@ -72,6 +72,9 @@ class Space(Protocol):
     def walk(self, draft: Draft, weights: Weights, region: Region | None = None) -> Walk:
         """Start from a draft. Jobs outside the region stay in their places as far as can be."""
 
+    def attune(self, late_share: float) -> float:
+        """Suit the steps to a plan with this share of lateness in its cost. Return a factor on the heat."""
+
     def draft_of(self, schedule: Schedule) -> Draft: ...
     def schedule_of(self, draft: Draft) -> Schedule: ...
     def finished(self, schedule: Schedule, seconds: float) -> Schedule:

@@ -72,6 +72,9 @@ class CoupledSpace:
     def walk(self, draft: np.ndarray, weights: Weights, region: Region | None = None) -> "CoupledWalk":
         return CoupledWalk(self, draft, weights, region)
 
+    def attune(self, late_share: float) -> float:
+        return 1.0
+
     def draft_of(self, schedule: Schedule) -> np.ndarray:
         return draft_of(self.plant, schedule)
 

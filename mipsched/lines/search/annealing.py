@@ -99,10 +99,14 @@ class Annealer:
         """Search for ever."""
         budget, params, n = self.run.budget, self.params, self.run.instance.size
         moves, longest = self._first_moves, min(params.longest_round_moves, params.small_round_moves * n) * n
+        heat, (first, last) = 1.0, self.space.cooling
         yield from self.mending()
         while True:
             began = budget.elapsed
-            yield from self.round(self._start(), moves, self.space.cooling)
+            yield from self.round(self._start(), moves, Cooling(heat * first, math.sqrt(heat) * last))
+            if (best := self.run.ledger.best) and best[1].objective:
+                lateness = best[1].figures["tardiness_cost"] * self.run.instance.cost_scale
+                heat = self.space.attune(lateness / best[1].objective)
             if moves >= longest and self.run.incumbent:
                 yield from self._regions()
             growth = params.growth

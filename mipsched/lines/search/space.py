@@ -11,7 +11,7 @@ from ...numerics.annealing import Cooling
 from ..arrays import arrays_of
 from ..instance import Plant
 from ..plan import schedule_of, sequences_of
-from ..scales import typical_length
+from ..scales import setup_scale, typical_length
 from ..timing import best_plan
 from ..walks import Region, Weights
 from .moves import MoveMix, empty_move, neighbours_of
@@ -33,6 +33,12 @@ class SequencesParams:
     """How batches are taken out and put back."""
     rebuild_share: float = 0.7
     """Of the time, what goes into that."""
+    overloaded: float = 0.6
+    """With this share of lateness in the cost, the next two apply in full."""
+    overload_heat: float = 5.0
+    """Which orders wait over a weekend is settled at several times the heat at which batches form."""
+    overload_moves: float = 0.65
+    """The share of rebuilding that gives way to moves: on full lines, the last jobs out find no place."""
     rebuild_moves: int = 100
     """One such step takes about as long as so many moves."""
     turn_moves: int = 5000
@@ -52,11 +58,19 @@ class SequenceSpace:
     def __init__(self, plant: Plant, scale: float) -> None:
         self.plant, self.scale, self.length = plant, scale, typical_length(plant)
         self.near, self.cooling = neighbours_of(plant, self.params.moves), self.params.cooling
+        self.rebuild_share = self.params.rebuild_share
         may_wait = plant.dates.early_weight.any()
         self.band = round(self.params.band_jobs * math.ceil(self.length)) if may_wait else 0
 
     def walk(self, draft: Sequences, weights: Weights, region: Region | None = None) -> "SequenceWalk":
         return SequenceWalk(self, draft, region)
+
+    def attune(self, late_share: float) -> float:
+        params = self.params
+        overload = min(late_share / params.overloaded, 1) ** 2
+        self.rebuild_share = params.rebuild_share * (1 - overload * params.overload_moves)
+        # Where delays set the scale and not setups, it fits lateness already.
+        return 1 + overload * (params.overload_heat - 1) * (setup_scale(self.plant) >= self.scale)
 
     def draft_of(self, schedule: Schedule) -> Sequences:
         return sequences_of(self.plant, schedule)
@@ -91,7 +105,7 @@ class SequenceWalk:
         near = near._replace(
             focus=np.concatenate([near.focus[: 0 if mends else None], self._near_broken_rules()])
         )
-        on, share = (self._data, self.state, weights, near), params.rebuild_share * (temperature > 0)
+        on, share = (self._data, self.state, weights, near), self._space.rebuild_share * (temperature > 0)
         for done in range(0, moves, params.turn_moves):
             turn = min(params.turn_moves, moves - done)
             broken += sweep(*on, self._move, self._retiming, temperature, round((1 - share) * turn), random)
