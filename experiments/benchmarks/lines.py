@@ -28,7 +28,7 @@ GENERATED = (
 )
 """The arguments of `mipsched generate`."""
 FIRST_SEED = 2027
-"""Nothing was tuned on the instances from here on."""
+"""Tuning uses lower ones. The first instance of the first row has also served, for overloaded plants."""
 
 
 def solved(
